@@ -1,0 +1,1 @@
+"""Topologies, placement, Qiskit's pipeline, counts and the inverse-pair audit."""
