@@ -1,0 +1,55 @@
+"""QPY, through Qiskit's reader."""
+
+import struct
+import warnings
+from io import BytesIO
+
+from qiskit import QuantumCircuit, __version__, qpy
+
+from qbat_exp.circuits.readers.definitions import check_definitions
+from qbat_exp.circuits.readers.limits import check_bits, check_gates
+from qbat_exp.text_files import Malformed
+
+QPY_MARK = b"QISKIT"
+_FILE_HEADER = struct.Struct("!6sBBBBQ")  # mark, format version, Qiskit's version in three parts, circuits
+_CIRCUIT_HEADER = struct.Struct("!HcHIIQIQ")  # name, phase type and size, qubits, bits, metadata, registers, gates
+
+
+def parse_qpy(data: bytes) -> QuantumCircuit:
+    if not data.startswith(QPY_MARK) or len(data) < _FILE_HEADER.size:
+        raise Malformed("this is not a QPY file: it lacks the QISKIT header")
+    _, version, *release, count = _FILE_HEADER.unpack_from(data)
+    writer = ".".join(map(str, release))
+    if version > qpy.QPY_VERSION:
+        raise Malformed(
+            f"this is QPY version {version}, from the newer Qiskit {writer}. Qiskit {__version__} reads up to "
+            f"version {qpy.QPY_VERSION}: upgrade, or save with qpy.dump(circuit, file, version={qpy.QPY_VERSION})"
+        )
+    if count != 1:
+        raise Malformed(f"the file holds {count} circuits. Save each in a file of its own")
+    _check_declared_size(data, version)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The qiskit version used to generate")
+            (circuit,) = qpy.load(BytesIO(data))
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Qiskit's Rust code is not an Exception
+        cause = str(error).strip().partition("\n")[0][:200] or type(error).__name__
+        raise Malformed(f"Qiskit {__version__} cannot read this QPY from Qiskit {writer}: {cause}") from error
+    check_definitions(circuit)
+    # A compiled circuit is taken as it stands, on its sites. Compiling it again gives it a layout of its own.
+    circuit._layout = None
+    return circuit
+
+
+def _check_declared_size(data: bytes, version: int) -> None:
+    """Qiskit reserves memory for what the header declares, before it reads any of it."""
+    # Later versions add a type key, an encoding of symbols and a table of offsets before the circuit.
+    start = _FILE_HEADER.size + (version >= 5) + (version >= 10) + 8 * (version >= 16)
+    if version >= 2 and len(data) >= start + _CIRCUIT_HEADER.size:
+        *_, qubits, bits, metadata, registers, gates = _CIRCUIT_HEADER.unpack_from(data, start)
+        check_bits(max(qubits, bits))
+        check_gates(gates)
+        if max(metadata, registers) > len(data):
+            raise Malformed("the QPY data is damaged: it declares more than the file holds")

@@ -1,0 +1,154 @@
+"""Read a device's edge list from JSON or CSV."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from json.decoder import JSONArray  # type: ignore[attr-defined]
+from json.scanner import py_make_scanner  # type: ignore[attr-defined]
+from typing import Any
+
+import rustworkx
+
+from qbat_exp.text_files import MEGABYTE, FilePath, Malformed, decode, line_at, quoted, read_bytes
+
+MAX_BYTES = 4 * MEGABYTE
+MAX_SITES = 10_000
+
+_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,]0+)?")  # spreadsheets write 3 as 3.0 or 3,0
+_COLUMN_NAMES = (("source", "target"), ("control", "target"), ("from", "to"), ("a", "b"), ("u", "v"))
+_Row = tuple[int, list[Any]]  # a line number, and the two ends of an edge as written
+
+
+def read_edges(path: FilePath) -> list[tuple[int, int]]:
+    """The edges of a connected device whose sites are numbered from 0: each once, sorted, the lower site first."""
+    try:
+        return list(_edges(read_bytes(path, MAX_BYTES)))
+    except Malformed as error:
+        raise error.in_file(path) from None
+
+
+@lru_cache(maxsize=8)
+def _edges(data: bytes) -> tuple[tuple[int, int], ...]:
+    text = decode(data)
+    rows, sites = _json_rows(text) if text.lstrip()[0] in "[{" else (_csv_rows(text), None)
+    lines: dict[tuple[int, int], int] = {}
+    for line, ends in rows:
+        if len(ends) != 2:
+            raise Malformed(f"an edge needs two sites, and this one has {len(ends)}", line)
+        low, high = sorted(_site(end, line) for end in ends)
+        if low == high:
+            raise Malformed(f"the edge joins site {low} to itself", line)
+        if sites is not None and high >= sites:
+            raise Malformed(f"there is no site {high} on a device of {sites} sites, numbered from 0", line)
+        lines.setdefault((low, high), line)
+    if not lines:
+        raise Malformed("there are no edges. Write one pair of site numbers a line, or JSON such as [[0, 1], [1, 2]]")
+    _require_connected(lines, sites or 1 + max(high for _, high in lines))
+    return tuple(sorted(lines))
+
+
+def _site(value: object, line: int) -> int:
+    if not (number := _NUMBER.fullmatch(str(value).strip())):
+        raise Malformed(f"{quoted(value)} is not a site number, which is a whole number from 0", line)
+    if int(number[1]) >= MAX_SITES:
+        raise Malformed(f"site {number[1]} is past the limit of {MAX_SITES:,} sites", line)
+    return int(number[1])
+
+
+def _require_connected(lines: dict[tuple[int, int], int], sites: int) -> None:
+    graph: rustworkx.PyGraph = rustworkx.PyGraph()
+    graph.extend_from_edge_list(list(lines))
+    if lone := set(range(sites)).difference(*lines):
+        raise Malformed(f"the device is disconnected: site {min(lone)} has no edge. Number sites from 0, without gaps")
+    reached = rustworkx.node_connected_component(graph, 0)
+    for (low, _), line in lines.items():
+        if low not in reached:
+            raise Malformed(f"the device is disconnected: no path leads from site 0 to site {low}", line)
+
+
+def _json_rows(text: str) -> tuple[list[_Row], int | None]:
+    document, starts = _parse_json(text)
+    sites = None
+    if isinstance(document, dict):
+        fields = {key.lower(): value for key, value in document.items()}
+        sites, document = fields.get("sites", fields.get("n_qubits")), fields.get("edges", fields.get("coupling_map"))
+    if not isinstance(document, list):
+        raise Malformed('the object needs a list of pairs under "edges" or "coupling_map"')
+    if sites is not None and (type(sites) is not int or not 2 <= sites <= MAX_SITES):
+        raise Malformed(f"the number of sites is {quoted(sites)}, and must be from 2 to {MAX_SITES:,}")
+    rows: list[_Row] = []
+    offset = starts[id(document)]
+    line = line_at(text, offset)
+    for edge in document:
+        if not isinstance(edge, list):
+            raise Malformed(f"edge {len(rows) + 1} is {quoted(edge)}, not a pair such as [0, 1]", line)
+        line += text.count("\n", offset, starts[id(edge)])
+        offset = starts[id(edge)]
+        rows.append((line, edge))
+    return rows, sites
+
+
+def _parse_json(text: str) -> tuple[Any, dict[int, int]]:
+    """The document, and where each of its lists starts, by `id`. Only the pure-Python scanner can tell that."""
+    starts = {}
+
+    def parse_array(position: tuple[str, int], scan: Any) -> tuple[list[Any], int]:
+        values, end = JSONArray(position, scan)
+        starts[id(values)] = position[1]
+        return values, end
+
+    decoder: Any = json.JSONDecoder()
+    decoder.parse_array = parse_array
+    decoder.scan_once = py_make_scanner(decoder)
+    try:
+        return decoder.decode(text), starts
+    except json.JSONDecodeError as error:
+        raise Malformed(f"not valid JSON: {error.msg}", error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        raise Malformed("the JSON is nested too deeply, or has too long a number, for an edge list") from error
+
+
+def _csv_rows(text: str) -> Iterator[_Row]:
+    """Rows without a number are titles or the header, but only above the first edge."""
+    header: list[str] = []
+    started = False
+    for line, content in enumerate(text.split("\n"), 1):
+        cells = _cells(content.partition("#")[0].strip(" "), line)
+        if not any(cells):
+            continue
+        if not started and not _starts_the_edges(cells):
+            header = [cell.lower() for cell in cells]
+            continue
+        started = True
+        yield line, _ends(cells, header, line)
+
+
+def _cells(content: str, line: int) -> list[str]:
+    delimiter = next((mark for mark in ";\t|," if mark in content.strip()), " ")
+    try:
+        cells = next(csv.reader([content.strip()], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error as error:
+        raise Malformed(f"not valid CSV: {error}", line) from error
+    return [cell.strip() for cell in cells]
+
+
+def _starts_the_edges(cells: list[str]) -> bool:
+    """A damaged first edge must not pass for a header, but a title such as "Device with 27 sites" must."""
+    filled = [cell for cell in cells if cell]
+    numeric = [bool(re.fullmatch(r"[-+]?[0-9][0-9.,]*", cell)) for cell in filled]
+    return numeric[0] or (len(filled) == 2 and numeric[1])
+
+
+def _ends(cells: list[str], header: list[str], line: int) -> list[str]:
+    for names in _COLUMN_NAMES:
+        if set(names) <= set(header) and len(cells) >= len(header):
+            return [cells[header.index(name)] for name in names]
+    if len(header) == len(cells) > 2 and not header[0]:
+        cells = cells[1:]  # the row numbers of a data frame
+    while not cells[0] and len(cells) > 2:
+        cells = cells[1:]
+    if any(cell.isdecimal() for cell in cells[2:]):
+        raise Malformed("more than two columns hold whole numbers. Name the two sites' columns source and target", line)
+    return cells[:2]
