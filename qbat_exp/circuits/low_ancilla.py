@@ -1,0 +1,127 @@
+"""An incrementer of linear cost on about log2(m) ancillas.
+
+After Khattar and Gidney, "Rise of conditionally clean ancillae for efficient quantum circuit constructions". Where a
+carry is 1, so is every qubit that went into it. Those qubits can hold the next partial products, because what they
+hold where the carry is 0 flips nothing. The stock of them doubles with each clean ancilla.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+
+from qbat_exp.circuits.construction import significance
+
+
+class _Merge(NamedTuple):
+    qubits: tuple[int, int, int]
+    """Two factors of a carry, and the qubit that takes their product."""
+    borrowed: bool
+
+
+class _Rung(NamedTuple):
+    merges: list[_Merge]
+    factors: tuple[int, ...]
+    """The qubits whose AND, after the merges, is the carry into the next bit."""
+
+
+def low_ancilla_incrementer(m: int, direction: str) -> QuantumCircuit:
+    """The successor on m data qubits, followed by at most log2(m) clean ancillas.
+
+    >>> low_ancilla_incrementer(30, "L").num_qubits
+    34
+    """
+    return borrowing_incrementer(significance(m, direction), ancillas=m, stride=m)
+
+
+def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> QuantumCircuit:
+    """The successor on at most `ancillas` clean ancillas. From four bits on it needs one.
+
+    It takes a new one every `stride` bits, or sooner if it has nothing left to borrow.
+    """
+    m = len(bits)
+    rungs = list(_ladder(bits, list(range(m, m + ancillas)), stride))
+    merges = [merge for rung in rungs for merge in rung.merges]
+    circuit = QuantumCircuit(m + sum(not merge.borrowed for merge in merges))
+    for merge in merges:
+        if merge.borrowed:
+            circuit.x(merge.qubits[-1])
+        circuit.rccx(*merge.qubits)
+
+    # Ry(-pi) flips a bit for 4 CX in place of 6, but gives -1 where a carry stops. Over a run of bits that is the
+    # sign of the carry into the run times the sign of the carry out of it, so a Z on each of the two repairs it.
+    half_turn = _controlled_half_turn()
+    in_run = False
+    for bit, (merges, factors) in zip(bits[:0:-1], reversed(rungs), strict=True):
+        if len(factors) > 2:
+            _add_product(circuit, factors, bit)
+        elif not in_run:
+            in_run = True
+            (circuit.cz if len(factors) == 2 else circuit.z)(*factors)
+            circuit.mcx(list(factors), bit)
+        elif len(factors) == 2:
+            circuit.append(half_turn, [*factors, bit])
+        else:
+            circuit.cy(factors[0], bit)
+            circuit.s(factors[0])
+        for merge in reversed(merges):
+            circuit.rccx(*merge.qubits)
+            if merge.borrowed:
+                circuit.x(merge.qubits[-1])
+    if in_run:
+        circuit.z(bits[0])
+    circuit.x(bits[0])
+    return circuit
+
+
+def _ladder(bits: Sequence[int], clean: list[int], stride: int) -> Iterator[_Rung]:
+    factors: list[int] = []
+    implied: dict[int, int] = {}  # a spent qubit is 1 wherever this many leading factors are
+
+    def lender(leading: int) -> int | None:
+        return next((qubit for qubit in reversed(implied) if implied[qubit] <= leading), None)
+
+    def merge_into(product: int) -> _Merge:
+        merge = _Merge((factors[-2], factors[-1], product), implied.pop(product, None) is not None)
+        factors[-2:] = [product]
+        implied.update({qubit: min(leading, len(factors)) for qubit, leading in implied.items()})
+        implied.update(dict.fromkeys(merge.qubits[:2], len(factors)))
+        return merge
+
+    due = 1
+    for position, bit in enumerate(bits[:-1]):
+        factors.append(bit)
+        merges = []
+        if (product := lender(len(factors) - 2)) is not None:
+            merges.append(merge_into(product))
+        if clean and len(factors) == 2 and position < len(bits) - 2 and (position >= due or lender(1) is None):
+            merges.append(merge_into(clean.pop(0)))
+            due = position + stride
+        yield _Rung(merges, tuple(factors))
+
+
+def _controlled_half_turn() -> Gate:
+    """Ry(-pi) on qubit 2 where qubits 0 and 1 are both 1."""
+    gate = QuantumCircuit(3, name="cc_half_turn")
+    gate.s(2)
+    gate.h(2)
+    for _ in range(2):
+        gate.t(2)
+        gate.cx(1, 2)
+        gate.tdg(2)
+        gate.cx(0, 2)
+    gate.h(2)
+    gate.sdg(2)
+    return gate.to_gate()
+
+
+def _add_product(circuit: QuantumCircuit, factors: Sequence[int], target: int) -> None:
+    """An MCX through qubits in any state: Barenco et al., "Elementary gates for quantum computation", Lemma 7.2."""
+    others = [qubit for qubit in range(circuit.num_qubits) if qubit != target and qubit not in factors]
+    helpers = sorted(others, key=lambda qubit: abs(qubit - target))[: len(factors) - 2]
+    rising = list(zip(factors[1:-1], [factors[0], *helpers[:-1]], helpers, strict=True))
+    for _ in range(2):
+        circuit.ccx(factors[-1], helpers[-1], target)
+        for qubits in rising[:0:-1] + rising:
+            circuit.rccx(*qubits)
