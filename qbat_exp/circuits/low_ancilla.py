@@ -5,7 +5,8 @@ carry is 1, so is every qubit that went into it. Those qubits can hold the next 
 hold where the carry is 0 flips nothing. The stock of them doubles with each clean ancilla.
 """
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from qiskit import QuantumCircuit
@@ -32,7 +33,11 @@ def low_ancilla_incrementer(m: int, direction: str) -> QuantumCircuit:
     >>> low_ancilla_incrementer(30, "L").num_qubits
     34
     """
-    return borrowing_incrementer(significance(m, direction), ancillas=m, stride=m)
+    bits = significance(m, direction)
+    fewest = _clean_merges(_ladder(bits, m, stride=m))
+    # Even batches cost no more, and keep the proof's decision diagrams small: each borrowed qubit doubles them.
+    stride = bisect_left(range(m), True, key=lambda stride: _clean_merges(_ladder(bits, m, stride)) <= fewest)
+    return borrowing_incrementer(bits, fewest, stride)
 
 
 def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> QuantumCircuit:
@@ -40,11 +45,9 @@ def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> Qu
 
     It takes a new one every `stride` bits, or sooner if it has nothing left to borrow.
     """
-    m = len(bits)
-    rungs = list(_ladder(bits, list(range(m, m + ancillas)), stride))
-    merges = [merge for rung in rungs for merge in rung.merges]
-    circuit = QuantumCircuit(m + sum(not merge.borrowed for merge in merges))
-    for merge in merges:
+    rungs = list(_ladder(bits, ancillas, stride))
+    circuit = QuantumCircuit(len(bits) + _clean_merges(rungs))
+    for merge in (merge for rung in rungs for merge in rung.merges):
         if merge.borrowed:
             circuit.x(merge.qubits[-1])
         circuit.rccx(*merge.qubits)
@@ -75,7 +78,8 @@ def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> Qu
     return circuit
 
 
-def _ladder(bits: Sequence[int], clean: list[int], stride: int) -> Iterator[_Rung]:
+def _ladder(bits: Sequence[int], ancillas: int, stride: int) -> Iterator[_Rung]:
+    clean = list(range(len(bits), len(bits) + ancillas))
     factors: list[int] = []
     implied: dict[int, int] = {}  # a spent qubit is 1 wherever this many leading factors are
 
@@ -99,6 +103,10 @@ def _ladder(bits: Sequence[int], clean: list[int], stride: int) -> Iterator[_Run
             merges.append(merge_into(clean.pop(0)))
             due = position + stride
         yield _Rung(merges, tuple(factors))
+
+
+def _clean_merges(rungs: Iterable[_Rung]) -> int:
+    return sum(not merge.borrowed for rung in rungs for merge in rung.merges)
 
 
 def _controlled_half_turn() -> Gate:
