@@ -1,0 +1,16 @@
+"""The baseline: multi-controlled gates as stock `transpile` synthesises them, given idle clean qubits."""
+
+from qiskit import QuantumCircuit
+
+from qbat_exp.sharing.fallback import default_synthesis
+from qbat_exp.sharing.flatten import flatten
+from qbat_exp.sharing.gates import most_controls
+
+
+def stock_synthesis(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit plus (most controls − 2) clean qubits, with every MCX expanded by Qiskit's default choice.
+
+    Stock `transpile` also takes a data qubit as clean until its first gate, which is right only for the all-zero
+    input. Here only the added qubits are clean, so the result is right on every input of the circuit's own qubits.
+    """
+    return default_synthesis(circuit, max(most_controls(flatten(circuit).gates) - 2, 0))

@@ -1,0 +1,21 @@
+"""Lower the CX cost of any circuit whose multi-controlled gates have controls in common.
+
+Every ``transpile`` imports this package to list its plugins, so the rewrites load on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["order_controls", "share_controls"]
+
+if TYPE_CHECKING:
+    from qbat_exp.sharing.ordering import order_controls
+    from qbat_exp.sharing.rewrite import share_controls
+
+_HOMES = {"order_controls": "ordering", "share_controls": "rewrite"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

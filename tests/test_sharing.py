@@ -1,0 +1,228 @@
+"""share_controls and order_controls keep the unitary, and reach the counts of the paper's cascades."""
+
+import random
+from math import pi, prod
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import AnnotatedOperation, ControlModifier, InverseModifier
+from qiskit.circuit.library import CDKMRippleCarryAdder, MCMTGate, MCXGate, SwapGate, XGate, ZGate
+from qiskit.quantum_info import Operator, Statevector, random_statevector
+
+from qbat_exp import InputError, share_controls
+from qbat_exp.circuits.readers import read_circuit
+from qbat_exp.circuits.syntheses import synthesize
+from qbat_exp.sharing import fallback, order_controls, rewrite, window
+from qbat_exp.verify import verify_equivalent
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "circuits"
+ORDERS = ("shared_first", "shared_last", "asc", "desc", "given")
+
+
+def compiled(circuit, **options):
+    options = {"qubits_initially_zero": False, **options}
+    return transpile(circuit, basis_gates=["rz", "sx", "x", "cx"], optimization_level=3, seed_transpiler=11, **options)
+
+
+def cx(circuit, **options):
+    return compiled(circuit, **options).count_ops().get("cx", 0)
+
+
+def with_idle(circuit, count):
+    return QuantumCircuit(circuit.num_qubits + count).compose(circuit, range(circuit.num_qubits))
+
+
+def cascade(m, direction, seed=None):
+    bits = list(range(m))[:: 1 if direction == "L" else -1]
+    circuit = QuantumCircuit(m)
+    for count in range(m - 1, 0, -1):
+        controls = sorted(bits[:count]) if seed is None else random.Random(seed + count).sample(bits[:count], count)
+        circuit.mcx(controls, bits[count])
+    circuit.x(bits[0])
+    return circuit
+
+
+def random_circuit(seed, width=6, length=16):
+    """Controls come mostly from the low qubits and targets from the high ones, so that products are worth keeping."""
+    rng = random.Random(seed)
+    circuit = QuantumCircuit(width, global_phase=rng.random())
+    for _ in range(length):
+        qubits = sorted(range(width), key=lambda qubit: qubit + rng.gauss(0, 1.5))
+        controls, target = qubits[: rng.randint(1, width - 1)], qubits[-1]
+        rng.shuffle(controls)
+        state = rng.choice([None, None, rng.getrandbits(len(controls))])
+        kind = rng.random()
+        if kind < 0.5:
+            circuit.mcx(controls, target, ctrl_state=state)
+        elif kind < 0.6:
+            circuit.append(ZGate().control(len(controls), ctrl_state=state, annotated=True), [*controls, target])
+        elif kind < 0.75 and circuit.data:
+            circuit.append(rng.choice(circuit.data[-4:]))
+        elif kind < 0.9:
+            getattr(circuit, rng.choice(["x", "x", "h", "t", "z", "y"]))(rng.choice(qubits))
+        elif kind < 0.96:
+            getattr(circuit, rng.choice(["cp", "cry", "rxx"]))(rng.random(), *rng.sample(qubits, 2))
+        else:
+            getattr(circuit, rng.choice(["rccx", "cswap", "ccz"]))(*rng.sample(qubits, 3))
+    return circuit
+
+
+def evolve(state, circuit):
+    """Qiskit's own simulator, with a matrix for each MCX instead of its long definition."""
+    state = Statevector(state * np.exp(1j * float(circuit.global_phase)))
+    for gate in circuit.data:
+        operation = gate.operation
+        if isinstance(operation, MCXGate):
+            operation = Operator(
+                AnnotatedOperation(XGate(), ControlModifier(len(gate.qubits) - 1, operation.ctrl_state))
+            )
+        state = state.evolve(operation, [circuit.find_bit(qubit).index for qubit in gate.qubits])
+    return state.data
+
+
+def assert_same_action(rewritten, source):
+    """Equal amplitudes on a random state: so equal unitaries, global phase included, and ancillas back at zero."""
+    start = random_statevector(2**source.num_qubits, seed=1).data
+    padding = (0, 2**rewritten.num_qubits - len(start))
+    assert np.allclose(evolve(np.pad(start, padding), rewritten), np.pad(evolve(start, source), padding), atol=1e-9)
+
+
+@pytest.fixture
+def never_stock(monkeypatch):
+    """Check the rewrite itself, also where Qiskit's synthesis would be returned in its place."""
+    monkeypatch.setattr(rewrite, "beats_stock", lambda *_: True)
+
+
+@pytest.mark.parametrize("ancillas", [0, 1, 2, 3, 5])
+def test_random_circuits_keep_their_unitary(ancillas, never_stock):
+    for seed in range(20):
+        source = random_circuit(100 * ancillas + seed)
+        shared = share_controls(source, ancillas)
+        assert shared.num_qubits <= source.num_qubits + ancillas
+        assert_same_action(shared, source)
+
+
+def test_a_window_that_slides_and_a_two_ancilla_fallback_keep_the_unitary(monkeypatch, never_stock):
+    monkeypatch.setattr(window, "LOOK_AHEAD", 4)
+    monkeypatch.setattr(fallback, "_LONG_CHAIN", 4)
+    for seed in range(12):
+        source = random_circuit(seed, width=8, length=20)
+        assert_same_action(share_controls(source, 2 + seed % 2), source)
+
+
+@pytest.mark.parametrize("ancillas", [0, 2])
+def test_toffolis_that_undo_each_other_keep_their_phases(ancillas, never_stock):
+    for seed in range(12):
+        half = random_circuit(seed, width=4, length=6)
+        source = half.compose(random_circuit(seed + 50, width=4, length=2))
+        for gate in half.data[::-1]:
+            source.append(gate)
+        assert_same_action(share_controls(source, ancillas), source)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_ordering_keeps_the_unitary_and_leaves_plain_gates(order):
+    for seed in range(4):
+        source = random_circuit(seed)
+        ordered = order_controls(source, order)
+        assert {gate.name for gate in ordered.data if len(gate.qubits) > 2} <= {"mcx", "ccx", "rccx"}
+        assert_same_action(synthesize(ordered, "clean").circuit, source)
+
+
+def test_fixed_orders():
+    source = QuantumCircuit(4)
+    source.mcx([1, 2, 0], 3)
+    for order, controls in {"asc": [0, 1, 2], "desc": [2, 1, 0], "given": [1, 2, 0]}.items():
+        (gate,) = order_controls(source, order).data
+        assert [source.find_bit(qubit).index for qubit in gate.qubits] == [*controls, 3]
+
+
+def test_wrapped_and_controlled_gates_are_opened(never_stock):
+    inner = cascade(3, "R")
+    phased = cascade(4, "L")
+    phased.global_phase = 0.3
+    source = QuantumCircuit(6)
+    source.append(inner.to_gate().control(2, ctrl_state=1, annotated=False), [5, 0, 1, 2, 3])
+    source.append(AnnotatedOperation(inner.to_gate(), [InverseModifier(), ControlModifier(2, 2)]), [0, 4, 3, 2, 1])
+    source.append(with_idle(QuantumCircuit(4).compose(phased.to_gate()), 1).to_instruction(), [4, 3, 2, 1, 0])
+    source.append(SwapGate().control(3, ctrl_state=5, annotated=True), [0, 1, 2, 3, 4])
+    source.append(MCMTGate(XGate(), 3, 2), [0, 1, 2, 4, 5])
+    source.mcp(pi, [0, 1, 2], 3)
+    shared = share_controls(source, 3)
+    assert max(len(gate.qubits) for gate in shared.data) == 3
+    assert_same_action(shared, source)
+
+
+def test_a_gate_that_only_borrows_the_name_is_not_an_mcx():
+    impostor = QuantumCircuit(4, name="mcx")
+    impostor.h(range(4))
+    source = cascade(5, "L").compose(impostor.to_gate(), range(4))
+    assert_same_action(share_controls(source), source)
+    assert_same_action(synthesize(order_controls(source, "shared_first"), "clean").circuit, source)
+
+
+@pytest.mark.parametrize("direction", "LR")
+@pytest.mark.parametrize(("m", "seed"), [(4, 0), (4, 1), (5, 2), (6, None), (9, 3), (17, 4), (30, 5)])
+def test_shuffled_cascades_reach_the_closed_forms(m, seed, direction):
+    source = cascade(m, direction, seed)
+    assert cx(synthesize(order_controls(source, "shared_first"), "clean").circuit) <= 12 * m - 31
+    assert cx(share_controls(source)) <= 7 * m - 13
+
+
+def test_more_ancillas_lower_the_cost_of_a_cascade():
+    counts = [cx(share_controls(cascade(10, "R"), ancillas)) for ancillas in (0, 1, 4, 7)]
+    assert counts == sorted(set(counts), reverse=True)
+
+
+def test_commuting_gates_are_brought_together():
+    apart, together = QuantumCircuit(12), QuantumCircuit(12)
+    gates = [([0, 1, 2, 3], 8), ([4, 5, 6, 7], 9), ([3, 2, 1, 0], 10), ([7, 6, 5, 4], 11)]
+    for index, grouped in enumerate((0, 2, 1, 3)):
+        apart.mcx(*gates[index])
+        together.mcx(*gates[grouped])
+    assert cx(share_controls(apart, 3)) == cx(share_controls(together, 3)) < 0.6 * cx(with_idle(apart, 3))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_an_adder_gets_cheaper_carries():
+    adder = CDKMRippleCarryAdder(3)
+    assert cx(share_controls(adder)) <= cx(adder) - 3 * 6
+    assert_same_action(share_controls(adder), adder)
+
+
+@pytest.mark.parametrize("ancillas", [0, 1, None])
+def test_never_more_cx_than_stock(ancillas):
+    for seed in range(6):
+        source = random_circuit(seed, length=2 + 2 * seed)
+        stock = fallback.default_synthesis(source, 3 if ancillas is None else ancillas)
+        shared = share_controls(source, ancillas)
+        assert cx(shared) <= cx(stock)
+        assert_same_action(shared, source)
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="needs the public circuits in ../shared/circuits")
+def test_public_circuits_are_cheaper_and_verify():
+    ratios = []
+    for path in sorted(SHARED.glob("*.real")):
+        source = read_circuit(path)
+        idle = max(len(gate.qubits) for gate in source.data) - 3
+        ours = compiled(share_controls(source, idle))
+        assert verify_equivalent(ours, source).status == "passed"
+        ratios.append(ours.count_ops()["cx"] / cx(with_idle(source, idle), qubits_initially_zero=True))
+    assert max(ratios) <= 1
+    assert prod(ratios) ** (1 / len(ratios)) <= 0.68
+
+
+@pytest.mark.parametrize("ancillas", [-1, 1.5, True, "2"])
+def test_a_bad_budget_is_refused(ancillas):
+    with pytest.raises(InputError, match="whole number from 0"):
+        share_controls(cascade(4, "L"), ancillas)
+
+
+def test_other_bad_input_is_refused():
+    with pytest.raises(InputError, match="needs a QuantumCircuit"):
+        share_controls("adder.qasm")
+    with pytest.raises(InputError, match="shared_first"):
+        order_controls(cascade(4, "L"), "best")
