@@ -1,6 +1,8 @@
 """A device as an undirected graph. Every tie goes to the lowest site, so results are the same on every machine."""
 
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
+from functools import reduce
+from operator import or_
 
 from qiskit.transpiler import CouplingMap
 
@@ -15,6 +17,10 @@ class Graph:
         self.neighbours = [sorted(coupled[site] - {site}) for site in self.sites]
         self.masks = [sum(1 << near for near in nears) for nears in self.neighbours]
         """The neighbours of each site, a bit each."""
+
+    def around(self, sites: Iterable[int]) -> int:
+        """The neighbours of all these sites, a bit each."""
+        return reduce(or_, map(self.masks.__getitem__, sites), 0)
 
     def by_degree(self) -> list[int]:
         return sorted(self.sites, key=lambda site: len(self.neighbours[site]))
