@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import AnnotatedOperation, ControlModifier, InverseModifier
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, InverseModifier
 from qiskit.circuit.library import CDKMRippleCarryAdder, MCMTGate, MCXGate, SwapGate, XGate, ZGate
 from qiskit.quantum_info import Operator, Statevector, random_statevector
 
 from qbat_exp import InputError, share_controls
 from qbat_exp.circuits.readers import read_circuit
 from qbat_exp.circuits.syntheses import synthesize
-from qbat_exp.sharing import fallback, order_controls, rewrite, window
+from qbat_exp.sharing import fallback, order_controls, rewrite, spellings, window
 from qbat_exp.verify import verify_equivalent
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "circuits"
@@ -185,6 +185,14 @@ def test_commuting_gates_are_brought_together():
     assert cx(share_controls(apart, 3)) == cx(share_controls(together, 3)) < 0.6 * cx(with_idle(apart, 3))
 
 
+def test_a_circuit_and_its_inverse_leave_nothing():
+    half = cascade(6, "R")
+    half.h(2)
+    half.t(2)
+    half.mcx([2, 3, 4], 0)
+    assert not share_controls(half.compose(half.inverse())).data
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_an_adder_gets_cheaper_carries():
     adder = CDKMRippleCarryAdder(3)
@@ -226,3 +234,14 @@ def test_other_bad_input_is_refused():
         share_controls("adder.qasm")
     with pytest.raises(InputError, match="shared_first"):
         order_controls(cascade(4, "L"), "best")
+
+
+def test_too_deep_a_nest_of_definitions_is_refused():
+    circuit = cascade(3, "L")
+    for _ in range(spellings.MAX_NESTING + 1):
+        gate = Gate("layer", 3, [])
+        gate.definition = circuit
+        circuit = QuantumCircuit(3)
+        circuit.append(gate, range(3), copy=False)
+    with pytest.raises(InputError, match="nested more than"):
+        share_controls(circuit)

@@ -1,5 +1,6 @@
 """Qiskit's own syntheses: for the part of a gate that the ancillas cannot hold, or for a whole circuit."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from qiskit.circuit import Gate, QuantumCircuit
@@ -34,15 +35,18 @@ def _template(controls: int, ancillas: int) -> list[Named]:
     return [Named(gate.name, tuple(circuit.find_bit(qubit).index for qubit in gate.qubits)) for gate in circuit.data]
 
 
-def default_synthesis(circuit: QuantumCircuit, ancillas: int) -> QuantumCircuit:
-    """Every MCX as ``transpile`` would expand it, with only the added ``ancillas`` taken as clean."""
+def default_synthesis(circuit: QuantumCircuit, ancillas: int, keep: Iterable[str] = ()) -> QuantumCircuit:
+    """Every MCX as ``transpile`` would expand it, with only the added ``ancillas`` taken as clean.
+
+    Gates named in ``keep`` stay closed.
+    """
     marked = empty_with_ancillas(circuit, ancillas)
     # Qiskit takes a qubit as clean until its first gate, so each data qubit gets a gate for the time being.
     for qubit in circuit.qubits:
         marked.append(Gate(_HOLDS_DATA, 1, []), [qubit])
     for instruction in circuit.data:
         marked._append(instruction)
-    basis = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, "unitary", _HOLDS_DATA} - {"mcx"}
+    basis = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *keep, "unitary", _HOLDS_DATA} - {"mcx"}
     synthesised = HighLevelSynthesis(basis_gates=sorted(basis), qubits_initially_zero=True)(marked)
     result = synthesised.copy_empty_like()
     for instruction in synthesised.data:

@@ -1,9 +1,11 @@
 """Decide whether a rewrite beats stock Qiskit, whose optimiser sometimes finds a saving that the rewrite has moved."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from operator import eq
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.controlflow import CONTROL_FLOW_OP_NAMES
 from qiskit.exceptions import QiskitError
 
 from qbat_exp.sharing.gates import Flip, Other, most_controls
@@ -14,6 +16,7 @@ from qbat_exp.sharing.writer import Named
 TRIAL_LIMIT = 3_000
 TRIAL_LIMIT_WHEN_SHORT_OF_ANCILLAS = 30_000
 
+_MARGIN = 12  # CX that a peephole optimisation may find in even the smallest circuit
 _CX_OF_NAME = {"cx": 1, "cz": 1, "rccx": 3, "ccx": 6, "ccz": 6}
 
 
@@ -24,8 +27,8 @@ def beats_stock(
     stock, ours = sum(map(_cx, given)), sum(map(_cx, written))
     short = ancillas < most_controls(given) - 2
     # Qiskit takes an ancilla as dirty once the rewrite has used it, which can cost the gates that it still synthesises.
-    competing = any(isinstance(gate, Other) and gate.instruction.name in high_level_names() for gate in given)
-    if not competing and (ancillas or not short) and ours <= 0.9 * (stock - _cancellable(given)) - 12:
+    competing = any(map(_is_high_level, given))
+    if not competing and (ancillas or not short) and ours <= 0.9 * (stock - _cancellable(given)) - _MARGIN:
         return True
     affordable = competing or stock <= (TRIAL_LIMIT_WHEN_SHORT_OF_ANCILLAS if short else TRIAL_LIMIT)
     if affordable and (verdict := trial()) is not None:
@@ -40,7 +43,7 @@ def compiles_smaller(ours: QuantumCircuit, stock: QuantumCircuit, level: int, in
         first, second = (
             transpile(
                 circuit,
-                basis_gates=["rz", "sx", "x", "cx"],
+                basis_gates=["rz", "sx", "x", "cx", *CONTROL_FLOW_OP_NAMES],
                 optimization_level=level,
                 qubits_initially_zero=initially_zero,
                 seed_transpiler=0,
@@ -49,7 +52,7 @@ def compiles_smaller(ours: QuantumCircuit, stock: QuantumCircuit, level: int, in
             .get("cx", 0)
             for circuit in (ours, stock)
         )
-    except QiskitError:  # control flow, or a gate that only the user's device has
+    except QiskitError:  # a gate that only the user's device has
         return None
     return bool(first <= second)
 
@@ -64,12 +67,15 @@ def _cx(gate: Flip | Named | Other) -> int:
 
 
 def _cancellable(gates: list[Flip | Other]) -> int:
-    """A generous guess at what Qiskit cancels unaided: a Toffoli for each control in a common head of two gates."""
+    """What Qiskit may cancel unaided: the links of the chain that neighbouring gates have in common as listed."""
     saved = 0
     for first, second in pairwise(gate for gate in gates if isinstance(gate, Flip) and gate.chain_length >= 2):
-        pairs = zip(first.controls, second.controls, strict=False)
-        head = next(
-            (index for index, (a, b) in enumerate(pairs) if a != b), min(len(first.controls), len(second.controls))
-        )
-        saved += 6 * max(head - 1, 0)
+        head = sum(takewhile(bool, map(eq, first.controls[:-1], second.controls[:-1])))
+        saved += 6 * max(head - 1, 0) + 2 * (first.controls == second.controls)
     return saved
+
+
+def _is_high_level(gate: Flip | Other) -> bool:
+    if isinstance(gate, Flip) or gate.instruction.is_standard_gate():
+        return False
+    return gate.instruction.name in high_level_names()

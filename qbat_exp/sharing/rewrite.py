@@ -4,13 +4,14 @@ from collections.abc import Collection, Sequence
 from functools import cache, partial
 from numbers import Integral
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import ParameterExpression, QuantumCircuit
 
 from qbat_exp.errors import InputError
 from qbat_exp.sharing.fallback import default_synthesis
 from qbat_exp.sharing.flatten import flatten
 from qbat_exp.sharing.gates import Flip, Other, most_controls
 from qbat_exp.sharing.hoist import hoist
+from qbat_exp.sharing.inverses import without_inverse_pairs
 from qbat_exp.sharing.judging import beats_stock, compiles_smaller
 from qbat_exp.sharing.pairs import relax_given_pairs, relax_written_pairs
 from qbat_exp.sharing.writer import Named, append_gates, empty_with_ancillas
@@ -33,20 +34,20 @@ def share_controls(circuit: QuantumCircuit, ancillas: int | None = None) -> Quan
     if ancillas is not None and (isinstance(ancillas, bool) or not isinstance(ancillas, Integral) or ancillas < 0):
         raise InputError(f"ancillas={ancillas!r} must be a whole number from 0, or None")
     gates, phase = flatten(circuit)
-    if most_controls(gates) < 2:
+    widest = most_controls(gates)
+    if widest < 2:
         return circuit.copy()
-    own = circuit.num_qubits
-    budget = _useful_ancillas(gates) if ancillas is None else min(int(ancillas), _useful_ancillas(gates))
+    gates = without_inverse_pairs(gates)
+    own, useful = circuit.num_qubits, _useful_ancillas(gates)
+    budget = useful if ancillas is None else min(int(ancillas), useful)
     written = _rewrite(gates, own + budget, range(own, own + budget))
     used = 1 + max((max(gate.qubits) for gate in written if isinstance(gate, Named)), default=0) - own
-    result = empty_with_ancillas(circuit, used)
-    result.global_phase = phase
-    append_gates(result, written)
-    # Qiskit's default choice never takes more than two clean ancillas.
-    stock = cache(partial(default_synthesis, circuit, min(budget, most_controls(gates) - 2, 2)))
-    return (
-        result if beats_stock(gates, written, budget, lambda: compiles_smaller(result, stock(), 3, False)) else stock()
-    )
+    shared = _as_circuit(written, phase, circuit, used)
+    untouched = {gate.instruction.name for gate in gates if isinstance(gate, Other)}
+    # Qiskit's default choice for an MCX never takes more than two clean ancillas.
+    stock = cache(partial(default_synthesis, circuit, min(budget, widest - 2, 2), untouched))
+    wins = beats_stock(gates, written, budget, lambda: compiles_smaller(shared, stock(), 3, initially_zero=False))
+    return shared if wins else stock()
 
 
 def share_on_idle_qubits(
@@ -59,13 +60,21 @@ def share_on_idle_qubits(
     gates, phase = flatten(circuit, keep)
     if most_controls(gates) < 2:
         return circuit
+    gates = without_inverse_pairs(gates)
     ancillas = idle[: _useful_ancillas(gates)]
     written = _rewrite(gates, circuit.num_qubits, ancillas)
-    result = circuit.copy_empty_like()
-    result.global_phase = phase
-    append_gates(result, written)
-    trial = partial(compiles_smaller, result, circuit, level, True)
-    return result if beats_stock(gates, written, len(ancillas), trial) else circuit
+    shared = _as_circuit(written, phase, circuit, 0)
+    trial = partial(compiles_smaller, shared, circuit, level, initially_zero=True)
+    return shared if beats_stock(gates, written, len(ancillas), trial) else circuit
+
+
+def _as_circuit(
+    gates: list[Named | Other], phase: float | ParameterExpression, like: QuantumCircuit, ancillas: int
+) -> QuantumCircuit:
+    circuit = empty_with_ancillas(like, ancillas)
+    circuit.global_phase = phase
+    append_gates(circuit, gates)
+    return circuit
 
 
 def _rewrite(gates: list[Flip | Other], width: int, ancillas: Sequence[int]) -> list[Named | Other]:

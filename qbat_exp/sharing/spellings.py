@@ -48,7 +48,7 @@ def as_flips(operation: Operation, qubits: tuple[int, ...], keep: Collection[str
     if isinstance(operation, ControlledGate):
         count, base = operation.num_ctrl_qubits, operation.base_gate
         if isinstance(operation, MCMTGate):
-            targets = [(qubit,) for qubit in qubits[count:]]
+            targets: list[tuple[int, ...]] = [(qubit,) for qubit in qubits[count:]]
         elif len(qubits) == count + base.num_qubits:
             targets = [qubits[count:]]
         else:

@@ -1,0 +1,26 @@
+"""The baseline costs what stock transpile does, and is right on every input."""
+
+import pytest
+from qiskit import QuantumCircuit
+from test_sharing import assert_same_action, cascade, cx, random_circuit, with_idle
+
+from qbat_exp.circuits.stock import stock_synthesis
+
+
+@pytest.mark.parametrize("direction", "LR")
+def test_it_costs_what_transpile_does(direction):
+    source = cascade(16, direction)
+    assert cx(stock_synthesis(source)) == cx(with_idle(source, 13), qubits_initially_zero=True)
+
+
+def test_an_untouched_data_qubit_is_not_taken_as_clean():
+    source = QuantumCircuit(7)
+    source.mcx([2, 3, 4, 5], 6)
+    source.cx(0, 1)
+    assert_same_action(stock_synthesis(source), source)
+
+
+def test_random_circuits_keep_their_unitary():
+    for seed in range(4):
+        source = random_circuit(seed, length=8)
+        assert_same_action(stock_synthesis(source), source)
