@@ -16,7 +16,9 @@ from qbat_exp.text_files import MEGABYTE, FilePath, Malformed, decode, line_at, 
 MAX_BYTES = 4 * MEGABYTE
 MAX_SITES = 10_000
 
-_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,]0+)?")  # spreadsheets write 3 as 3.0 or 3,0
+_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but not a spreadsheet's #N/A or #REF!, which is a lost edge
+_JSON_START = re.compile(r"^[ \t]*[\[{]", re.MULTILINE)
 _COLUMN_NAMES = (("source", "target"), ("control", "target"), ("from", "to"), ("a", "b"), ("u", "v"))
 _Row = tuple[int, list[Any]]  # a line number, and the two ends of an edge as written
 
@@ -32,7 +34,7 @@ def read_edges(path: FilePath) -> list[tuple[int, int]]:
 @lru_cache(maxsize=8)
 def _edges(data: bytes) -> tuple[tuple[int, int], ...]:
     text = decode(data)
-    rows, sites = _json_rows(text) if text.lstrip()[0] in "[{" else (_csv_rows(text), None)
+    rows, sites = _json_rows(text) if _JSON_START.search(text) else (_csv_rows(text), None)
     lines: dict[tuple[int, int], int] = {}
     for line, ends in rows:
         if len(ends) != 2:
@@ -49,12 +51,19 @@ def _edges(data: bytes) -> tuple[tuple[int, int], ...]:
     return tuple(sorted(lines))
 
 
+def _whole_number(value: object) -> int | None:
+    """Spreadsheets and NumPy write 3 as 3.0, 3,0 or 3.0e+00."""
+    text = str(value).strip()
+    number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else -1.0
+    return int(number) if number >= 0 and number.is_integer() else None
+
+
 def _site(value: object, line: int) -> int:
-    if not (number := _NUMBER.fullmatch(str(value).strip())):
+    if (site := _whole_number(value)) is None:
         raise Malformed(f"{quoted(value)} is not a site number, which is a whole number from 0", line)
-    if int(number[1]) >= MAX_SITES:
-        raise Malformed(f"site {number[1]} is past the limit of {MAX_SITES:,} sites", line)
-    return int(number[1])
+    if site >= MAX_SITES:
+        raise Malformed(f"site {quoted(value)} is past the limit of {MAX_SITES:,} sites", line)
+    return site
 
 
 def _require_connected(lines: dict[tuple[int, int], int], sites: int) -> None:
@@ -76,7 +85,8 @@ def _json_rows(text: str) -> tuple[list[_Row], int | None]:
         sites, document = fields.get("sites", fields.get("n_qubits")), fields.get("edges", fields.get("coupling_map"))
     if not isinstance(document, list):
         raise Malformed('the object needs a list of pairs under "edges" or "coupling_map"')
-    if sites is not None and (type(sites) is not int or not 2 <= sites <= MAX_SITES):
+    count = _whole_number(sites)
+    if sites is not None and not 2 <= (count or 0) <= MAX_SITES:
         raise Malformed(f"the number of sites is {quoted(sites)}, and must be from 2 to {MAX_SITES:,}")
     rows: list[_Row] = []
     offset = starts[id(document)]
@@ -87,7 +97,7 @@ def _json_rows(text: str) -> tuple[list[_Row], int | None]:
         line += text.count("\n", offset, starts[id(edge)])
         offset = starts[id(edge)]
         rows.append((line, edge))
-    return rows, sites
+    return rows, count
 
 
 def _parse_json(text: str) -> tuple[Any, dict[int, int]]:
@@ -115,7 +125,7 @@ def _csv_rows(text: str) -> Iterator[_Row]:
     header: list[str] = []
     started = False
     for line, content in enumerate(text.split("\n"), 1):
-        cells = _cells(content.partition("#")[0].strip(" "), line)
+        cells = _cells(_COMMENT.sub("", content), line)
         if not any(cells):
             continue
         if not started and not _starts_the_edges(cells):
@@ -137,7 +147,7 @@ def _cells(content: str, line: int) -> list[str]:
 def _starts_the_edges(cells: list[str]) -> bool:
     """A damaged first edge must not pass for a header, but a title such as "Device with 27 sites" must."""
     filled = [cell for cell in cells if cell]
-    numeric = [bool(re.fullmatch(r"[-+]?[0-9][0-9.,]*", cell)) for cell in filled]
+    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in filled]
     return numeric[0] or (len(filled) == 2 and numeric[1])
 
 

@@ -13,6 +13,7 @@ from qbat_exp.circuits.readers.limits import check_bits
 from qbat_exp.text_files import MEGABYTE, Malformed, quoted
 
 MAX_QASM3_BYTES = 8 * MEGABYTE  # the parser is pure Python, and would take many minutes over more
+_EXPORTED_MCPHASE = re.compile(r"\bgate (mcphase\w*)\(_gate_p_0\)([^}]*)")
 _LOCATED = re.compile(r"L?([0-9]+)[,:]C?[0-9]+: (.*)", re.DOTALL)
 
 
@@ -37,7 +38,7 @@ def parse_qasm3(code: str) -> QuantumCircuit:
     converter = _Converter()
     try:
         with redirect_stderr(StringIO()):  # ANTLR prints what it also raises
-            program = openqasm3.parse(code)
+            program = openqasm3.parse(_with_dropped_arguments(code))
         circuit: QuantumCircuit = converter.convert(program).circuit
     except Malformed:
         raise
@@ -49,6 +50,14 @@ def parse_qasm3(code: str) -> QuantumCircuit:
 
 def round_trip(circuit: QuantumCircuit) -> QuantumCircuit:
     return parse_qasm3(qasm3.dumps(circuit))
+
+
+def _with_dropped_arguments(code: str) -> str:
+    """Qiskit 2.5 exports a wide MCX with a call to `mcphase` that lacks its argument. The body does not use it."""
+    for name, body in _EXPORTED_MCPHASE.findall(code):
+        if "_gate_p_0" not in body:
+            code = re.sub(rf"\b{name}(?= _gate_q_)", f"{name}(pi)", code)
+    return code
 
 
 def _explained(error: Exception, line: int | None) -> Malformed:
