@@ -78,6 +78,13 @@ class Point:
         return "shared_first" if (self.direction == "L") == (self.order == "asc") else "shared_last"
 
     @property
+    def construction(self) -> "Point":
+        """The point with every factor that its builder does not read at its default: equal for equal circuits."""
+        uses = BUILDERS[self.circuit].uses
+        fields = uses | {"root", "distance", "topology_path"} if "topology" in uses else uses
+        return Point(circuit=self.circuit, **{field: getattr(self, field) for field in fields})
+
+    @property
     def name(self) -> str:
         """What is built and where, then each other factor that is off its default.
 

@@ -68,4 +68,4 @@ def _flag_from_live_carry(built: Construction, m: int, flagged: int) -> Construc
     circuit = QuantumCircuit(built.circuit.num_qubits + 1).compose(built.circuit, range(built.circuit.num_qubits))
     carry: Qubit = circuit.qubits[m + flagged - 2]
     circuit.data.insert(flagged - 1, CircuitInstruction(CXGate(), (carry, circuit.qubits[-1])))
-    return Construction(circuit, stages=(0, *built.stages))
+    return replace(built, circuit=circuit, stages=(0, *built.stages))

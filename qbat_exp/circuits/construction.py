@@ -21,6 +21,8 @@ class Construction:
     """Ancillas that may start in any state. The other ancillas start in |0>."""
     stages: tuple[int, ...] | None = None
     """For each instruction, the position of the cascade's gate that it came from."""
+    most_controls: int | None = None
+    """The controls of the cascade's widest MCX gate."""
     placement: tuple[int, ...] | None = None
     """The site of each qubit, if the circuit is made for its device and needs no router."""
     source: QuantumCircuit | None = None

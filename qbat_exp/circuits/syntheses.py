@@ -72,7 +72,8 @@ def synthesize(circuit: QuantumCircuit, synthesis: str) -> Construction:
             expanded.append(gate)
         stages += [stage] * (len(expanded.data) - len(stages))
     dirty = range(circuit.num_qubits, expanded.num_qubits) if synthesis == "dirty" else ()
-    return Construction(expanded, dirty=tuple(dirty), stages=tuple(stages))
+    controls = [len(gate.qubits) - 1 for gate in circuit.data if gate.name in ("cx", "ccx", "mcx")]
+    return Construction(expanded, dirty=tuple(dirty), stages=tuple(stages), most_controls=max(controls, default=0))
 
 
 def _needs_expanding(gate: CircuitInstruction) -> bool:

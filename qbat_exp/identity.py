@@ -1,0 +1,38 @@
+"""What makes two runs the same run, so that one may stand for the other."""
+
+import json
+from hashlib import file_digest, sha256
+from pathlib import Path
+
+import qiskit
+
+from qbat_exp.errors import InputError
+from qbat_exp.point import Point
+
+# Raise this when a change under compiler/ alters any compiled circuit. Constructions need no such number: the
+# fingerprint of their gates is their revision.
+PROTOCOL_REVISION = 1
+FILE_KEYS = ("circuit.path", "topology.path")
+
+
+def identity(point: Point, fingerprint: str, files: dict[str, str]) -> str:
+    """A hash of the effective factors, the logical circuit, the input files and the Qiskit version.
+
+    A file counts by its name and content, so its folder may move.
+    """
+    factors = point.factors | {key: [Path(point.factors[key]).name, digest] for key, digest in files.items()}
+    described = json.dumps([factors, fingerprint, qiskit.__version__, PROTOCOL_REVISION], sort_keys=True)
+    return sha256(described.encode()).hexdigest()[:32]
+
+
+def file_digests(point: Point) -> dict[str, str]:
+    paths = zip(FILE_KEYS, (point.circuit_path, point.topology_path), strict=True)
+    return {key: _digest(key, path) for key, path in paths if path is not None}
+
+
+def _digest(key: str, path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None

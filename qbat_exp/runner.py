@@ -1,0 +1,109 @@
+"""One point, from its factors to its result: build, compile, measure, verify."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import CouplingMap
+
+from qbat_exp.circuits import Construction, build
+from qbat_exp.compiler.audit import audit, terminal_block
+from qbat_exp.compiler.counts import cx_and_depths, fraction_removed
+from qbat_exp.compiler.pipeline import BASIS, compile_pair
+from qbat_exp.compiler.topologies import device_for
+from qbat_exp.point import Point
+from qbat_exp.verify.verdict import Limits, Verdict
+
+
+@dataclass(frozen=True)
+class Result:
+    point: Point
+    logical: QuantumCircuit
+    compiled: QuantumCircuit
+    device: CouplingMap
+    metrics: dict[str, float]
+    verdict: Verdict
+    """Of the compiled circuit."""
+    proof: str
+    """Of the logical circuit: `proved`, `failed`, `inconclusive`, `not_applicable` or `skipped`."""
+
+
+def run(point: Point, *, max_seconds: float = Limits.max_seconds, max_gb: float = Limits.max_gb) -> Result:
+    """Compile and verify one point, here and now. Nothing is stored. The limits bound the verification.
+
+    >>> result = run(Point(m=8))
+    >>> result.metrics["cx"], result.verdict.status
+    (65, 'passed')
+    """
+    return run_built(point, Logical(point), max_seconds, max_gb)
+
+
+class Logical:
+    """A construction, and what is found out about it once for all the points that compile it."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self.built = build(point)
+        self._proofs: dict[tuple[float, float], Verdict | None] = {}
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        built = self.built
+        metrics = {"qubits": built.circuit.num_qubits, **audit(built)}
+        if built.stages is not None and built.most_controls is not None:
+            metrics |= {"stages": len(set(built.stages)), "most_controls": built.most_controls}
+        return metrics | terminal_block(built.circuit) if self.point.circuit == "qbat" else metrics
+
+    def proof(self, max_seconds: float, max_gb: float) -> Verdict | None:
+        from qbat_exp.verify.points import prove_logical
+
+        key = max_seconds, max_gb
+        if key not in self._proofs:
+            self._proofs[key] = prove_logical(self.point, self.built, Limits(*key))
+        return self._proofs[key]
+
+
+def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float) -> Result:
+    built = logical.built
+    device = device_for(point, built.circuit.num_qubits)
+    compiled, metrics = compile_and_count(point, built, device)
+    metrics |= logical.metrics | {"sites": device.size()}
+    if point.m is not None:
+        metrics["m"] = point.m
+    if point.verify == "none":
+        return Result(point, built.circuit, compiled, device, metrics, Verdict("skipped"), "skipped")
+
+    from qbat_exp.verify.points import check_compiled
+
+    started = time.process_time()
+    proof = logical.proof(max_seconds, max_gb)
+    verdict = check_compiled(point, built, compiled, BASIS, device, Limits(max_seconds, max_gb))
+    if proof is not None and proof.status == "failed" and verdict.status != "failed":
+        verdict = proof  # a fault that the sampled inputs missed is a fault all the same
+    metrics |= verdict.metrics | {"verify_seconds": time.process_time() - started}
+    if isfinite(verdict.infidelity):
+        metrics["infidelity"] = verdict.infidelity
+    proved = "not_applicable" if proof is None else proof.status.replace("passed", "proved")
+    return Result(point, built.circuit, compiled, device, metrics, verdict, proved)
+
+
+def compile_and_count(
+    point: Point, built: Construction, device: CouplingMap
+) -> tuple[QuantumCircuit, dict[str, float]]:
+    started = time.process_time()
+    unoptimised, compiled = compile_pair(point, built, device)
+    seconds = time.process_time() - started
+    cx_pre, depth_pre, _ = cx_and_depths(unoptimised)
+    cx, depth, depth_2q = cx_and_depths(compiled)
+    return compiled, {
+        "cx": cx,
+        "depth": depth,
+        "depth_2q": depth_2q,
+        "cx_pre": cx_pre,
+        "depth_pre": depth_pre,
+        "cx_cancelled": fraction_removed(cx_pre, cx),
+        "depth_cancelled": fraction_removed(depth_pre, depth),
+        "compile_seconds": seconds,
+    }
