@@ -1,0 +1,145 @@
+"""A store behind an MLflow server, or in a database other than SQLite, reached through MLflow's client."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from qbat_exp.errors import StoreError
+from qbat_exp.tracking.client import mlflow_client
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, Outcome, Record
+from qbat_exp.tracking.spool import Spool
+from qbat_exp.tracking.store import Store
+
+_RESULT_TAG = "result_id"  # the server picks run ids, so this is how a half-sent result is found again
+
+
+class Unreachable(StoreError):
+    pass
+
+
+class RemoteStore(Store):
+    records_per_write = 8
+
+    def __init__(self, uri: str, home: Path) -> None:
+        self._uri = uri
+        self.location = re.sub(r"//[^/]*@", "//", uri).rstrip("/")
+        self.spool = Spool(home.resolve() / "spool" / f"server-{sha256(self.location.encode()).hexdigest()[:12]}")
+        self._last_known = self.spool.folder / "finished.jsonl"
+
+    @cached_property
+    def _client(self) -> Any:
+        return mlflow_client(self._uri)
+
+    def records(self) -> list[Record]:
+        with self._talking():
+            names = self._experiment_names()
+            runs = self._search(names, f"tags.{FORMAT_TAG} != ''")
+            ended = [_record(run, names) for run in runs if run.info.status in ("FINISHED", "FAILED")]
+        for version in {record.tags[FORMAT_TAG] for record in ended}:
+            self._require_known_format(version)
+        return sorted(ended, key=lambda record: record.end_time)
+
+    def finished(self) -> dict[str, Outcome]:
+        """While a server that was reached before is down, its last answer stands in."""
+        try:
+            records = self.records()
+        except Unreachable:
+            if not self._last_known.is_file():
+                raise
+            whole_lines = self._last_known.read_text().split("\n")[:-1]
+            return {identity: Outcome(*outcome) for identity, *outcome in map(json.loads, whole_lines)}
+        self._remember(records, "w")
+        return {record.settles: record.outcome for record in records if record.settles}
+
+    def artifacts(self, run_id: str, scratch: Path) -> Path:
+        (scratch / run_id).mkdir(parents=True, exist_ok=True)
+        with self._talking():
+            return Path(self._client.download_artifacts(run_id, "", str(scratch / run_id)))
+
+    def prepare(self) -> None:
+        """The server owns its database."""
+
+    def write(self, records: Sequence[Record]) -> None:
+        with self._talking():
+            names = self._experiment_names()
+            for record in records:
+                self._send(record, names)
+        self._remember(records, "a")
+
+    def _send(self, record: Record, names: dict[str, str]) -> None:
+        from mlflow.entities import Metric, Param
+
+        same_point = list(self._search(names, f"tags.{IDENTITY_TAG} = '{_hex(record.tags[IDENTITY_TAG])}'"))
+        begun = next((run for run in same_point if run.data.tags.get(_RESULT_TAG) == record.run_id), None)
+        if begun is None:
+            if record.settles and not record.forced and any(_record(run, names).settles for run in same_point):
+                return
+            tags = record.tags | {_RESULT_TAG: record.run_id}
+            begun = self._client.create_run(self._experiment_id(record, names), record.start_time, tags, record.name)
+        if begun.info.status != "RUNNING":
+            return
+        run_id = begun.info.run_id
+        metrics = [Metric(key, value, record.end_time, 0) for key, value in record.metrics.items()]
+        self._client.log_batch(run_id, metrics, [Param(*item) for item in record.params.items()])
+        self._client.log_artifacts(run_id, str(self.spool.artifacts(record)))
+        self._client.set_terminated(run_id, record.status, record.end_time)
+
+    def _experiment_id(self, record: Record, names: dict[str, str]) -> str:
+        if record.experiment not in names.values():
+            names[self._client.create_experiment(record.experiment)] = record.experiment
+        return next(key for key, name in names.items() if name == record.experiment)
+
+    def _experiment_names(self) -> dict[str, str]:
+        experiments = _pages(lambda token: self._client.search_experiments(page_token=token))
+        return {experiment.experiment_id: experiment.name for experiment in experiments}
+
+    def _search(self, names: dict[str, str], condition: str) -> Iterator[Any]:
+        return _pages(lambda token: self._client.search_runs(list(names), condition, page_token=token))
+
+    def _remember(self, records: Sequence[Record], mode: str) -> None:
+        lines = [json.dumps([record.settles, *record.outcome]) + "\n" for record in records if record.settles]
+        with suppress(OSError), open(self._last_known, mode) as file:
+            file.writelines(lines)
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # MLflow passes on the errors of whichever HTTP or database library it used
+            cause: BaseException = error
+            while (deeper := cause.__cause__ or cause.__context__) is not None:
+                cause = deeper
+            reason = str(cause).replace(self._uri, self.location).partition("\n")[0][:300]
+            raise Unreachable(f"cannot use the MLflow store at {self.location}: {reason}") from None
+
+
+def _pages(fetch: Callable[[str | None], Any]) -> Iterator[Any]:
+    page = fetch(None)
+    yield from page
+    while page.token:
+        page = fetch(page.token)
+        yield from page
+
+
+def _hex(text: str) -> str:
+    """An identity may come from an imported file, and goes into a query."""
+    return re.sub(r"[^0-9a-f]", "", text)
+
+
+def _record(run: Any, names: dict[str, str]) -> Record:
+    return Record(
+        run_id=run.info.run_id,
+        experiment=names[run.info.experiment_id],
+        name=run.info.run_name,
+        status=run.info.status,
+        start_time=run.info.start_time,
+        end_time=run.info.end_time,
+        params=run.data.params,
+        metrics=run.data.metrics,
+        tags={key: text for key, text in run.data.tags.items() if key != _RESULT_TAG and not key.startswith("mlflow.")},
+    )

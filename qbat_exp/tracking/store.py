@@ -1,0 +1,63 @@
+"""What every store offers, and how its spool is emptied into it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from threading import Event
+
+from filelock import FileLock
+
+from qbat_exp.errors import StoreError
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, Outcome, Record
+from qbat_exp.tracking.spool import Spool
+
+
+class Store(ABC):
+    """Every method raises StoreError if the store cannot be reached. A store that does not exist yet reads as empty."""
+
+    location: str
+    """For messages: a path, or an address without its password."""
+    spool: Spool
+    records_per_write: int
+
+    @abstractmethod
+    def records(self) -> list[Record]:
+        """Every run of this package that has ended and is not deleted, oldest first."""
+
+    @abstractmethod
+    def finished(self) -> dict[str, Outcome]:
+        """The points that need no compiling, by identity."""
+
+    @abstractmethod
+    def artifacts(self, run_id: str, scratch: Path) -> Path:
+        """A folder with a run's artifacts. A remote store downloads them below `scratch`."""
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Get ready for writing."""
+
+    @abstractmethod
+    def write(self, records: Sequence[Record]) -> None:
+        """Store spooled records, unless stored already. It is safe to repeat after a kill at any moment."""
+
+    def drain(self, stop: Event | None = None) -> None:
+        """Move every waiting result into the store. Sweeps that share the spool take turns."""
+        if not self.spool.folder.is_dir():
+            return
+        try:
+            with FileLock(self.spool.folder / "drain.lock"):
+                waiting = self.spool.waiting()
+                while not (stop and stop.is_set()) and (records := list(islice(waiting, self.records_per_write))):
+                    self.write(records)
+                    for record in records:
+                        self.spool.remove(record)
+        except OSError as error:
+            raise StoreError(f"cannot move results to {self.location}: {error.strerror or error}") from None
+
+    def _require_known_format(self, version: str) -> None:
+        if not version.isdigit() or int(version) > FORMAT_VERSION:
+            raise StoreError(
+                f"{self.location} holds runs with {FORMAT_TAG} {version}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade qbat_exp"
+            )
