@@ -1,0 +1,2 @@
+# The same nested controls, with a separate target for each stage.
+name: disjoint

@@ -1,0 +1,2 @@
+# Your own circuit, from circuit.path.
+name: file

@@ -1,0 +1,2 @@
+# An incrementer of linear cost with a handful of ancillas.
+name: inc_low_ancilla

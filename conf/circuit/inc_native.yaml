@@ -1,0 +1,2 @@
+# An incrementer laid out for the device, which needs no router.
+name: inc_native

@@ -1,0 +1,2 @@
+# Ripple-carry incrementer with relative-phase Toffolis for the carries.
+name: inc_opt

@@ -1,0 +1,2 @@
+# Incrementer in the Fourier basis.
+name: inc_qft

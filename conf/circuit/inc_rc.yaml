@@ -1,0 +1,2 @@
+# Ripple-carry incrementer with exact Toffolis.
+name: inc_rc

@@ -1,0 +1,2 @@
+# SABRE chooses the initial layout.
+name: sabre

@@ -1,0 +1,2 @@
+# A deterministic layout, read off the circuit's interaction graph.
+name: structured

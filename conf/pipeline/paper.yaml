@@ -1,0 +1,2 @@
+# One call of transpile.
+name: paper

@@ -1,0 +1,2 @@
+# Partial products stay alive across gates (share_controls).
+name: hoisted

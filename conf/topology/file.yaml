@@ -1,0 +1,2 @@
+# Your own device, from the edge list at topology.path.
+name: file

@@ -1,0 +1,2 @@
+# Every pair of sites is coupled.
+name: full

@@ -1,0 +1,2 @@
+# A square lattice, filled row by row.
+name: grid

@@ -1,0 +1,2 @@
+# A path.
+name: line

@@ -1,0 +1,2 @@
+# A closed path.
+name: ring

@@ -1,0 +1,2 @@
+# No check. Runs are tagged skipped.
+name: none

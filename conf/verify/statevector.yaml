@@ -1,0 +1,2 @@
+# One random state through Aer's statevector, on verify.device.
+name: statevector

@@ -1,0 +1,4 @@
+from qbat_exp.cli import main
+
+if __name__ == "__main__":
+    main()

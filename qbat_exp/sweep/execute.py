@@ -1,0 +1,88 @@
+"""A sweep from its jobs to its exit code: resume, launch, collect, report."""
+
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from qbat_exp.errors import StoreError
+from qbat_exp.sweep import summary
+from qbat_exp.sweep.launch import Launch
+from qbat_exp.sweep.monitor import Monitor
+from qbat_exp.sweep.plan import Job, balanced_batches
+from qbat_exp.sweep.records import failure_record
+from qbat_exp.sweep.schema import Settings
+from qbat_exp.tracking import open_store
+from qbat_exp.tracking.record import Outcome
+from qbat_exp.tracking.store import Store
+
+INTERRUPTED = 128 + signal.SIGINT
+
+
+def execute(jobs: Sequence[Job], settings: Settings, launch: Launch) -> int:
+    store = open_store()
+    if not settings.dry_run:
+        store.spool.require_writable()
+        store.spool.remove_abandoned_drafts()
+    # The spool is read first: another sweep may move a result from there to the store at any time.
+    waiting = {record.settles: record.outcome for record in store.spool.waiting() if record.settles}
+    outcomes = store.finished() | waiting
+    if settings.force:
+        outcomes = {}
+    left = [job for job in jobs if job.identity not in outcomes]
+    print(summary.workload(jobs, left), flush=True)
+    if settings.dry_run:
+        print(summary.listing(jobs, outcomes))
+        return 0
+
+    problems: list[str] = []
+    interrupted = _run(left, settings, launch, store, outcomes, problems) if left else False
+    try:
+        store.drain()
+    except StoreError as error:
+        problems.append(f"{error}. Results wait in {store.spool.folder}, and the next sweep stores them")
+    print(summary.results(jobs, outcomes, store.location))
+    for problem in dict.fromkeys(problems):
+        print(f"error: {problem}", file=sys.stderr)
+    if interrupted:
+        print("Stopped. Finished points are kept, and the same command goes on from here.", file=sys.stderr)
+        return INTERRUPTED
+    return int(bool(problems) or any(outcomes[job.identity].verification == "failed" for job in left))
+
+
+def _run(
+    jobs: Sequence[Job],
+    settings: Settings,
+    launch: Launch,
+    store: Store,
+    outcomes: dict[str, Outcome],
+    problems: list[str],
+) -> bool:
+    """Adds to `outcomes` and `problems`. Returns whether the user interrupted."""
+    shares = balanced_batches(jobs, launch.batch_count(jobs))
+    batches = [launch.batch(index) for index in range(len(shares))]
+    for batch, share in zip(batches, shares, strict=True):
+        batch.write(share, settings, store.spool)
+    started, interrupted, lost = time.time(), False, "its batch ended without it"
+    with Monitor(store, jobs, batches) as monitor:
+        try:
+            launch.run(len(batches))
+        except KeyboardInterrupt:
+            interrupted = True
+            launch.cancel()
+        except (StoreError, OSError) as error:
+            problems.append(str(error))
+        except Exception as error:  # each launcher has errors of its own
+            lost = f"its batch was lost: {type(error).__name__}: {' '.join(str(error).split())[:300]}"
+        finally:
+            for batch in batches:
+                batch.cancel()
+    outcomes |= monitor.outcomes
+    if not interrupted and not problems:
+        for job in (job for job in jobs if job.identity not in outcomes):
+            record = failure_record(job, started, "worker_lost", lost)
+            outcomes[job.identity] = record.outcome
+            with suppress(StoreError):
+                store.spool.add(record, {})
+    return interrupted

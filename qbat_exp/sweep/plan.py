@@ -1,0 +1,91 @@
+"""Check every point before anything is compiled, give it an identity and a cost, and share the work out."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qbat_exp.circuits import Construction, build
+from qbat_exp.circuits.fingerprint import fingerprint
+from qbat_exp.compiler.topologies import site_count
+from qbat_exp.errors import InputError
+from qbat_exp.identity import file_digests, identity
+from qbat_exp.point import Point
+from qbat_exp.verify.statevector import bytes_needed, require_device
+from qbat_exp.verify.task import require_verifiable
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    point: Point
+    experiment: str
+    identity: str
+    seconds: float
+    """A rough estimate, for balancing the load and for the progress bar."""
+    memory: float
+    """Bytes of statevector, if any."""
+
+
+class _Outline(NamedTuple):
+    fingerprint: str
+    width: int
+    cx: float
+
+
+def plan(experiment_of: Mapping[Point, str]) -> list[Job]:
+    """A job for each distinct point, in the order given. Raises InputError if any point could not run."""
+    if any(point.device == "gpu" for point in experiment_of):
+        require_device("gpu")
+    # The largest come first, and the cheap check before the build, so that a refusal is quick.
+    largest_first = sorted(experiment_of, key=lambda point: -(point.m or 0))
+    for point in largest_first:
+        site_count(point, point.m or 1)
+    outlines: dict[tuple[Point, bool], _Outline] = {}
+    digests: dict[tuple[str, str], dict[str, str]] = {}
+    jobs = {}
+    for point in largest_first:
+        built_as, files = (point.construction, point.verify != "none"), (point.circuit_path, point.topology_path)
+        if built_as not in outlines:
+            outlines[built_as] = _outline(*built_as)
+        if files not in digests:
+            digests[files] = file_digests(point)
+        jobs[point] = _job(point, experiment_of[point], outlines[built_as], digests[files])
+    return list({jobs[point].identity: jobs[point] for point in experiment_of}.values())
+
+
+def balanced_batches(jobs: Sequence[Job], count: int) -> list[list[Job]]:
+    """Hand the jobs, longest first, each to the batch with the least work so far."""
+    batches: list[list[Job]] = [[] for _ in range(min(count, len(jobs)))]
+    loads = [(0.0, index) for index in range(len(batches))]
+    for job in sorted(jobs, key=lambda job: -job.seconds):
+        load, index = loads[0]
+        batches[index].append(job)
+        heapq.heapreplace(loads, (load + job.seconds, index))
+    return batches
+
+
+def _outline(point: Point, verified: bool) -> _Outline:
+    built = build(point)
+    if verified and built.source is not None:
+        try:
+            require_verifiable(built.source)
+        except InputError as error:
+            raise InputError(f"circuit.path: {point.circuit_path}: {error}") from None
+    return _Outline(fingerprint(built.circuit), built.circuit.num_qubits, _rough_cx(built))
+
+
+def _rough_cx(built: Construction) -> float:
+    """Within a small factor, and without unrolling. Wide gates are those of the ancilla-free synthesis."""
+    widths = (len(gate.qubits) for gate in built.circuit.data if not gate.is_directive())
+    return sum((0, 0, 1, 4)[width] if width < 4 else 7 * (width - 2) ** 2 for width in widths)
+
+
+def _job(point: Point, experiment: str, outline: _Outline, files: dict[str, str]) -> Job:
+    sites = site_count(point, outline.width)
+    # Fitted to the production study, where routing takes most of the time.
+    seconds = 0.03 + (1e-4 * outline.cx if point.topology == "full" else 1.2e-3 * outline.cx**0.9)
+    memory = 0.0
+    if point.verify == "statevector":
+        memory = bytes_needed(sites, 0)
+        seconds += 2.0 ** min(sites, 30) * outline.cx / 2e9
+    return Job(point, experiment, identity(point, outline.fingerprint, files), seconds, memory)

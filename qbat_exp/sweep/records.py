@@ -1,0 +1,98 @@
+"""What is stored of a point: its params, metrics, tags and artifacts."""
+
+import gzip
+import io
+import json
+import platform
+import time
+from typing import Any
+
+import qiskit
+import yaml
+from qiskit import QuantumCircuit, qpy
+
+import qbat_exp
+from qbat_exp.compiler.topologies import undirected_edges
+from qbat_exp.runner import Result
+from qbat_exp.sweep.grid import GROUPS
+from qbat_exp.sweep.plan import Job
+from qbat_exp.sweep.schema import Settings
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record
+
+_LONGEST_NAME = 250
+_LONGEST_DETAIL = 2000
+
+
+def result_record(job: Job, result: Result, started: float, tags: dict[str, str], forced: bool) -> Record:
+    verdict = result.verdict
+    tags = tags | {
+        "verification": verdict.status,
+        "verification.method": verdict.method,
+        "verification.logical": result.proof,
+    }
+    if verdict.status == "failed":
+        tags["failure"] = "verification"
+    return _record(job, started, result.metrics, tags, verdict.detail, forced)
+
+
+def failure_record(job: Job, started: float, failure: str, reason: str) -> Record:
+    """A point that gave no circuit. `failure` is `error`, `timeout` or `worker_lost`."""
+    tags = {"verification": "failed", "verification.method": "none", "failure": failure}
+    return _record(job, started, {} if job.point.m is None else {"m": job.point.m}, tags, reason, False)
+
+
+def result_artifacts(result: Result, settings: Settings) -> dict[str, bytes]:
+    """All but the logical circuit, which many points share."""
+    coupling_map = {"sites": result.device.size(), "edges": undirected_edges(result.device)}
+    return {
+        "compiled.qpy.gz": gzipped_qpy(result.compiled),
+        "coupling_map.json": json.dumps(coupling_map).encode(),
+        "config.yaml": yaml.safe_dump(_resolved_config(result, settings), sort_keys=False, allow_unicode=True).encode(),
+    }
+
+
+def gzipped_qpy(circuit: QuantumCircuit) -> bytes:
+    buffer = io.BytesIO()
+    qpy.dump(circuit, buffer)
+    return gzip.compress(buffer.getbuffer(), compresslevel=3, mtime=0)
+
+
+def _resolved_config(result: Result, settings: Settings) -> dict[str, Any]:
+    config: dict[str, Any] = {}
+    limits = {"verify.max_seconds": settings.max_seconds, "verify.max_gb": settings.max_gb}
+    for key, value in (result.point.factors | limits).items():
+        group, _, field = key.partition(".")
+        if group in GROUPS:
+            config.setdefault(group, {})[field or "name"] = value
+        else:
+            config[key] = value
+    return config
+
+
+def _record(
+    job: Job, started: float, metrics: dict[str, float], tags: dict[str, str], detail: str, forced: bool
+) -> Record:
+    params = job.point.factors | ({"orientation": job.point.orientation} if job.point.orientation else {})
+    provenance = {
+        IDENTITY_TAG: job.identity,
+        FORMAT_TAG: str(FORMAT_VERSION),
+        "qiskit_version": qiskit.__version__,
+        "qbat_exp_version": qbat_exp.__version__,
+        "python_version": platform.python_version(),
+    }
+    return Record(
+        experiment=job.experiment,
+        name=_storable(job.point.name)[:_LONGEST_NAME],
+        status="FAILED" if tags["verification"] == "failed" else "FINISHED",
+        params={key: _storable(str(value)) for key, value in params.items()},
+        metrics={key: float(value) for key, value in metrics.items()},
+        tags=provenance | tags | ({"verification.detail": _storable(detail)[:_LONGEST_DETAIL]} if detail else {}),
+        start_time=round(started * 1000),
+        end_time=round(time.time() * 1000),
+        forced=forced,
+    )
+
+
+def _storable(text: str) -> str:
+    """A file's name need not be valid UTF-8, and the store's text must be."""
+    return text.encode(errors="backslashreplace").decode()

@@ -1,0 +1,28 @@
+"""The shipped config files, read without Hydra: which points each study is made of."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+import qbat_exp
+from qbat_exp.point import Point
+from qbat_exp.sweep.grid import expand, parse_axis
+
+CONF = next(Path(root, "conf") for root in qbat_exp.__path__ if Path(root, "conf").is_dir())
+STUDIES = tuple(sorted(path.stem for path in (CONF / "experiment").glob("*.yaml")))
+
+
+@cache
+def study_points(name: str) -> list[Point]:
+    """The points of `experiment=<name>`. The study `circuits` has none until it is given files."""
+    grids = (_option("experiment", name) or {})["grids"]
+    grids = [{key: parse_axis(key, values) for key, values in grid.items()} for grid in grids]
+    return expand([grid for grid in grids if grid.get("circuit") != ["file"]], {}, _option)
+
+
+@cache
+def _option(group: str, choice: str) -> dict[str, Any] | None:
+    path = CONF / group / f"{choice}.yaml"
+    return yaml.safe_load(path.read_text(encoding="utf-8")) if path.is_file() else None
