@@ -16,7 +16,7 @@ def log_depth_incrementer(m: int, direction: str) -> QuantumCircuit:
     """The successor on m data qubits, followed by fewer than 2m clean ancillas.
 
     >>> log_depth_incrementer(8, "L").num_qubits
-    15
+    16
     """
     bits = significance(m, direction)
     blocks, prefixes = _tree(m - 1)

@@ -56,9 +56,10 @@ def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> Qu
     # sign of the carry into the run times the sign of the carry out of it, so a Z on each of the two repairs it.
     half_turn = _controlled_half_turn()
     in_run = False
-    for bit, (merges, factors) in zip(bits[:0:-1], reversed(rungs), strict=True):
+    for position, (merges, factors) in reversed(list(enumerate(rungs, start=1))):
+        bit = bits[position]
         if len(factors) > 2:
-            _add_product(circuit, factors, bit)
+            _add_product(circuit, factors, bit, [qubit for qubit in bits[position - 1 :: -1] if qubit not in factors])
         elif not in_run:
             in_run = True
             (circuit.cz if len(factors) == 2 else circuit.z)(*factors)
@@ -124,12 +125,11 @@ def _controlled_half_turn() -> Gate:
     return gate.to_gate()
 
 
-def _add_product(circuit: QuantumCircuit, factors: Sequence[int], target: int) -> None:
+def _add_product(circuit: QuantumCircuit, factors: Sequence[int], target: int, idle: list[int]) -> None:
     """An MCX through qubits in any state: Barenco et al., "Elementary gates for quantum computation", Lemma 7.2."""
-    others = [qubit for qubit in range(circuit.num_qubits) if qubit != target and qubit not in factors]
-    helpers = sorted(others, key=lambda qubit: abs(qubit - target))[: len(factors) - 2]
-    rising = list(zip(factors[1:-1], [factors[0], *helpers[:-1]], helpers, strict=True))
+    dirty = idle[: len(factors) - 2]
+    rising = list(zip(factors[1:-1], [factors[0], *dirty[:-1]], dirty, strict=True))
     for _ in range(2):
-        circuit.ccx(factors[-1], helpers[-1], target)
+        circuit.ccx(factors[-1], dirty[-1], target)
         for qubits in rising[:0:-1] + rising:
             circuit.rccx(*qubits)

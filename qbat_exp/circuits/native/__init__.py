@@ -7,8 +7,8 @@ from qbat_exp.circuits.construction import significance
 from qbat_exp.circuits.native.cells import Placed
 from qbat_exp.circuits.native.graph import Graph
 from qbat_exp.circuits.native.routed import routed_incrementer
-from qbat_exp.circuits.native.spines import promising_spines
 from qbat_exp.circuits.native.tiling import cheapest_tiling
+from qbat_exp.circuits.native.trees import promising_trees
 from qbat_exp.errors import InputError
 
 __all__ = ["native_incrementer"]
@@ -35,7 +35,7 @@ def native_incrementer(m: int, direction: str, device: CouplingMap) -> tuple[Qua
         circuit = QuantumCircuit(1)
         circuit.x(0)
         return circuit, part[:1]
-    tilings = (cheapest_tiling(graph, spine, m) for spine in promising_spines(graph, max(2 * m - 3, m)))
+    tilings = (cheapest_tiling(graph, tree, m) for tree in promising_trees(graph, max(2 * m - 3, m)))
     best = min(filter(None, tilings), key=lambda tiling: sum(len(cell.cx_pairs) for cell, _ in tiling), default=None)
     return _assemble(bits, best) if best else routed_incrementer(bits, graph, part)
 
@@ -43,7 +43,7 @@ def native_incrementer(m: int, direction: str, device: CouplingMap) -> tuple[Qua
 def _assemble(bits: list[int], tiling: list[Placed]) -> tuple[QuantumCircuit, list[int]]:
     first_carry = tiling[0][1][0]
     data_sites = [first_carry, *(sites[wire] for cell, sites in tiling for wire in cell.bits)]
-    ancilla_sites = [sites[cell.roles.index("a")] for cell, sites in tiling if "a" in cell.roles]
+    ancilla_sites = sorted({site for _, sites in tiling for site in sites}.difference(data_sites))
     qubit_at = dict(zip(data_sites, bits, strict=True))
     qubit_at |= {site: len(bits) + index for index, site in enumerate(ancilla_sites)}
 

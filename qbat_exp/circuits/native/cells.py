@@ -40,6 +40,7 @@ class Cell:
 
 
 CELLS = tuple(Cell(*row) for row in ROWS)
+RETREAT = next(cell for cell in CELLS if "s" in cell.roles)
 WIDEST = max(len(cell.roles) for cell in CELLS)
 
 Placed = tuple[Cell, tuple[int, ...]]
@@ -59,7 +60,7 @@ def _cheapest_on_shape(size: int, coupled: tuple[tuple[int, int], ...], exit_ind
     fitting = [
         (cell, order)
         for cell in CELLS
-        if len(cell.roles) == size
+        if len(cell.roles) == size and cell is not RETREAT
         for order in ((0, *rest) for rest in permutations(range(1, size)))
         if (None if cell.exit is None else order[cell.exit]) == exit_index
         and all((order[a], order[b]) in coupled or (order[b], order[a]) in coupled for a, b in cell.cx_pairs)
