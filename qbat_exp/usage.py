@@ -47,7 +47,8 @@ usage: python -m qbat_exp [-m] [KEY=VALUES ...]
   python -m qbat_exp experiment=production dry_run=true
 
 VALUES is a value, a list a,b or a range a..b with both ends. Every combination is one run. Runs go to
-runs/mlflow.db or to MLFLOW_TRACKING_URI, and finished ones are not compiled again. For Hydra's flags, see --hydra-help."""
+runs/mlflow.db or to MLFLOW_TRACKING_URI, and finished ones are not compiled again.
+For the flags that Hydra adds, such as --cfg job, see --hydra-help."""
 
 
 def usage() -> str:

@@ -68,7 +68,7 @@ def _migrate(draft: Path, path: Path) -> None:
 
 
 def relocate(path: Path) -> None:
-    """MLflow keeps absolute artifact paths. Point those of our runs at the folder beside the file, if they are there."""
+    """MLflow keeps absolute artifact paths. Point ours at the folder beside the file, if they are there."""
     root = artifact_root(path)
     here = root.as_uri()
     with transaction(path) as db:
