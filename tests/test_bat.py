@@ -49,9 +49,6 @@ def test_the_rules_are_mirror_images():
 def test_the_decomposed_cascade_on_exhaustive_and_random_inputs(direction, order):
     rng = random.Random(11)
     for m in range(4, 31):
-        if m <= 10:
-            inputs = list(product((0, 1), repeat=m))
-        else:
-            inputs = [tuple(rng.choices((0, 1), k=m)) for _ in range(1000)]
+        inputs = list(product((0, 1), repeat=m)) if m <= 10 else [tuple(rng.choices((0, 1), k=m)) for _ in range(1000)]
         outputs = propagate(build(Point(m=m, direction=direction, order=order)).circuit, inputs)
         assert outputs == [RULES[direction](bits) + (0,) * (m - 3) for bits in inputs]

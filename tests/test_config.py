@@ -76,7 +76,7 @@ def test_a_factor_without_effect_does_not_multiply_the_runs():
         ("seed=0..4000000000", "limit of 1,000,000 points"),
         ("topology=lin", "one of full, line, .* Did you mean line"),
         ("direction=up", "one of L, R"),
-        ("experiment=prod", "Did you mean production"),
+        ("experiment=prodution", "Did you mean production"),
         ("topolgy=line", "not a key.*Did you mean topology"),
         ("+foo=1", "not a key"),
         ("timeout=1,2", "takes one value"),

@@ -59,7 +59,10 @@ def test_our_rows_are_those_that_mlflows_client_writes(project, store):
         return sorted(line.replace(run_id, "RUN") for line in lines)
 
     assert rows(ours.run_id) == rows(theirs) != []
-    assert {found.run_id: found for found in store.records()} == {ours.run_id: ours, theirs: replace(ours, run_id=theirs)}
+    assert {found.run_id: found for found in store.records()} == {
+        ours.run_id: ours,
+        theirs: replace(ours, run_id=theirs),
+    }
 
 
 def test_a_point_is_stored_once_unless_forced_and_only_its_own_runs_settle_it(store):
@@ -71,7 +74,9 @@ def test_a_point_is_stored_once_unless_forced_and_only_its_own_runs_settle_it(st
     assert (len(store.records()), sorted(store.finished())) == (6, ["a1", "b2", "c3"])
 
 
-@pytest.mark.parametrize(("owner", "step"), [(LocalStore, "_move_artifacts"), (LocalStore, "_insert"), (Spool, "remove")])
+@pytest.mark.parametrize(
+    ("owner", "step"), [(LocalStore, "_move_artifacts"), (LocalStore, "_insert"), (Spool, "remove")]
+)
 def test_a_drain_that_dies_at_any_step_can_be_repeated(project, store, monkeypatch, owner, step):
     def die(*_):
         raise KeyboardInterrupt

@@ -14,7 +14,19 @@ from qbat_exp.circuits.construction import BUILDERS
 from qbat_exp.sweep.plan import plan
 from qbat_exp.verify import verify_successor
 
-METRICS = "cx depth cx_pre depth_pre cx_cancelled depth_cancelled depth_2q qubits sites infidelity m".split()
+METRICS = [
+    "cx",
+    "depth",
+    "cx_pre",
+    "depth_pre",
+    "cx_cancelled",
+    "depth_cancelled",
+    "depth_2q",
+    "qubits",
+    "sites",
+    "infidelity",
+    "m",
+]
 
 
 def identity(**factors):
