@@ -1,0 +1,76 @@
+"""The shipped results: a CSV file a study, without circuits."""
+
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+from typing import Any
+
+import pandas as pd
+
+from qbat_exp.errors import InputError
+from qbat_exp.factors import FACTORS
+from qbat_exp.sweep.studies import CONF, STUDIES
+from qbat_exp.tracking.record import IMPORTED_TAG, Record
+from qbat_exp.tracking.store import Store
+
+from ..frame import FIELDS, flat, to_frame
+from ..output import write_text
+from ..selection import COMMAND, Runs, planned, where
+from .arrival import add_imported
+from .environment import environment_json
+from .rows import read_runs, runs_csv
+
+_IN_WHEEL = CONF.parent / "reference"
+SHIPPED = _IN_WHEEL if _IN_WHEEL.is_dir() else CONF.parent / "runs" / "reference"
+_NOISY = ("_seconds", "infidelity", "l2_error")
+
+
+def load_reference(store: Store, folder: Path) -> str:
+    files = sorted(folder.glob("*.csv"))
+    if not files:
+        raise InputError(f"{folder} has no reference results. `{COMMAND} reference --write FOLDER` writes them")
+    try:
+        records = [run for file in files for run in read_runs(file.read_bytes(), str(file), experiment=file.stem)]
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+    return add_imported(store, records, "reference", lambda _: {})
+
+
+def write_reference(records: list[Record], folder: Path, qiskit: str | None) -> Iterator[str]:
+    """Write the files, and yield a line about each."""
+    runs = Runs(to_frame(records), qiskit)
+    yield from runs.notes
+    by_id = {record.run_id: record for record in records}
+    written: dict[str, Record] = {}
+    for study in (study for study in STUDIES if study != "quick"):
+        rows, remark = _rows_of(study, runs)
+        chosen = {run_id: by_id[run_id] for run_id in rows.sort_values(["qiskit_version", *FACTORS]).run_id}
+        path = folder / f"{study}.csv"
+        if chosen:
+            write_text(path, runs_csv([_compact(record) for record in chosen.values()]))
+        written |= chosen
+        outcome = f"{len(chosen):,} rows" if chosen else "not written"
+        yield f"{path}: {outcome}; {remark}; {len(where(rows, status='FAILED')):,} failed"
+    write_text(folder / "environment.json", environment_json(list(written.values())))
+
+
+def _rows_of(study: str, runs: Runs) -> tuple[pd.DataFrame, str]:
+    if study == "circuits":
+        files = where(runs.chosen, circuit="file")
+        paths = zip(files["circuit.path"], files["topology.path"], strict=True)
+        portable = files.loc[[not any(PurePath(path).is_absolute() for path in pair) for pair in paths]]
+        return portable, f"{len(files) - len(portable):,} left out for an absolute path"
+    wanted = planned(study).point
+    pool = runs.every_version if study == "synthesis_families" else runs.chosen
+    rows = pool[pool.point.isin(wanted)]
+    held = {runs.qiskit: 0} | rows.qiskit_version.value_counts().to_dict()
+    missing = (f"{len(wanted) - count:,} of {len(wanted):,} missing on Qiskit {name}" for name, count in held.items())
+    return rows, ", ".join(missing)
+
+
+def _compact(record: Record) -> dict[str, Any]:
+    """Without ids and times, and with no more digits than mean something."""
+    row = {key: value for key, value in flat(record).items() if key == "status" or key not in (*FIELDS, IMPORTED_TAG)}
+    for key, value in row.items():
+        if isinstance(value, float) and not value.is_integer():
+            row[key] = float(f"{value:.4g}") if key.endswith(_NOISY) else round(value, 12)
+    return row

@@ -1,0 +1,103 @@
+"""Runs as CSV, with the stored names as columns."""
+
+import csv
+import io
+import math
+import re
+import time
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from qbat_exp.errors import InputError
+from qbat_exp.factors import FACTORS
+from qbat_exp.point import Point
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record
+
+from ..frame import COUNTS, FIELDS, PARAMS, REALS, TAGS
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
+_REQUIRED = ("status", "experiment", "circuit", "topology", "verification", "qiskit_version", FORMAT_TAG, IDENTITY_TAG)
+_LAST_MILLISECOND = 2**42  # in the year 2109
+_LONGEST_NAME = 250
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    lines = []
+    for row in (header, *rows):
+        line = io.StringIO()
+        csv.writer(line).writerow(map(_cell, row))  # its own line end makes it quote both \r and \n
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    return "".join(lines)
+
+
+def runs_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    present = {key for row in rows for key in row}
+    usual = [key for key in (*FIELDS, *PARAMS, *COUNTS, *REALS, *TAGS) if key in present]
+    columns = [*usual, *sorted(present - set(usual))]
+    return csv_text(columns, ([row.get(key) for key in columns] for row in rows))
+
+
+def read_runs(data: bytes, source: str, metrics: Collection[str] = (), **defaults: str) -> list[Record]:
+    """The checked runs of a CSV file. `metrics` names the columns, beyond the usual ones, that are not tags."""
+    numeric = {*COUNTS, *REALS, *metrics} - {*FIELDS, *PARAMS, *TAGS}
+    records = []
+    reader = csv.reader(io.StringIO(data.decode("utf-8-sig", errors="replace"), newline=""), strict=True)
+    try:
+        header = [name.removeprefix("'") for name in next(reader, [])]
+        for cells in filter(None, reader):
+            if len(cells) != len(header):
+                raise ValueError(f"it has {len(cells)} cells, and the header has {len(header)}")
+            row = {key: cell.removeprefix("'") for key, cell in zip(header, cells, strict=True) if cell}
+            records.append(_record(defaults | row, numeric))
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{source}, line {reader.line_num}: {str(error)[:300]}") from None
+    return records
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_STARTS_A_FORMULA) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _record(row: dict[str, str], numeric: set[str]) -> Record:
+    needed = (*_REQUIRED, *(("cx", "depth") if row.get("status") == "FINISHED" else ()))
+    if absent := [key for key in needed if key not in row]:
+        raise ValueError(f"it has no {', '.join(absent)}")
+    if row["status"] != ("FAILED" if row["verification"] == "failed" else "FINISHED"):
+        raise ValueError(f"status {row['status']!r} does not go with verification {row['verification']!r}")
+    if not re.fullmatch("[0-9]{1,9}", row[FORMAT_TAG]) or int(row[FORMAT_TAG]) > FORMAT_VERSION:
+        raise ValueError(f"{FORMAT_TAG} is {row[FORMAT_TAG]!r}, and this release reads up to {FORMAT_VERSION}")
+    point = Point.from_factors({key: row[key] for key in FACTORS if key in row})
+    now = round(time.time() * 1000)
+    start, end = (int(row.get(key, now)) for key in ("start_time", "end_time"))
+    if not all(0 <= moment < _LAST_MILLISECOND for moment in (start, end)):
+        raise ValueError("start_time and end_time must be milliseconds since 1970")
+    params = point.factors | ({"orientation": point.orientation} if point.orientation else {})
+    metrics = {key: _number(key, text) for key, text in row.items() if key in numeric}
+    return Record(
+        **({"run_id": row["run_id"]} if "run_id" in row else {}),  # type: ignore[arg-type]
+        experiment=row["experiment"][:_LONGEST_NAME],
+        name=row.get("name", point.name)[:_LONGEST_NAME],
+        status=row["status"],
+        params={key: str(value) for key, value in params.items()},
+        metrics=metrics | ({} if point.m is None else {"m": float(point.m)}),
+        tags={
+            key: text
+            for key, text in row.items()
+            if key not in numeric and key not in (*FIELDS, *PARAMS) and not key.startswith("mlflow.")
+        },
+        start_time=start,
+        end_time=end,
+    )
+
+
+def _number(key: str, text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or (key in COUNTS and not (value.is_integer() and 0 <= value < 2**53)):
+        raise ValueError(f"{key} is {text!r}, and must be {'a count' if key in COUNTS else 'a number'}")
+    return value

@@ -1,0 +1,145 @@
+"""Which runs count: one Qiskit version, one revision of each construction, and one run a point."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+import pandas as pd
+
+from qbat_exp.errors import InputError
+from qbat_exp.factors import FACTORS
+from qbat_exp.sweep.studies import study_points
+
+from .frame import COUNTS, PARAMS, TAGS, WHOLE_PARAMS
+
+PAPER_QISKIT = "2.5.2"
+COMMAND = "python -m qbat_exp"
+_BUILT_FROM = ["circuit", "m", "direction", "order", "synthesis", "predicate", "circuit.degree", "circuit.path"]
+DEVICE = ["topology", "topology.root", "topology.distance", "topology.path"]
+Made = TypeVar("Made")
+
+
+class NoData(Exception):
+    """The store lacks what is needed. The message, if any, says how to get it."""
+
+
+class Gap(NamedTuple):
+    study: str
+    wanted: int
+    missing: int
+    failed: int
+
+    def __str__(self) -> str:
+        lacking = [f"{count:,} {how}" for count, how in ((self.missing, "missing"), (self.failed, "failed")) if count]
+        return f"of {self.wanted:,} points, {' and '.join(lacking)}: run `{COMMAND} experiment={self.study}`"
+
+
+class Runs:
+    """The runs that count, and notes on those that do not."""
+
+    def __init__(self, stored: pd.DataFrame, qiskit: str | None = None) -> None:
+        self.stored = _for_arithmetic(stored)
+        self.qiskit = _chosen_version(self.stored.qiskit_version, qiskit)
+        ranked = self.stored.assign(
+            judged=self.stored.failure.isin(["", "verification"]), computed=~self.stored.imported
+        ).sort_values(["judged", "computed", "end_time"], kind="stable")
+        current = _of_latest_revision(ranked)
+        self.every_version = current.drop_duplicates(["qiskit_version", "point"], keep="last")
+        self.chosen = where(self.every_version, qiskit_version=self.qiskit)
+        """One run a point, failed ones too."""
+        self.finished = where(self.chosen, status="FINISHED")
+        self.notes = self._notes(where(ranked, qiskit_version=self.qiskit), where(current, qiskit_version=self.qiskit))
+        self._gaps: list[Gap] = []
+
+    def attempts(self, study: str, **factors: Any) -> pd.DataFrame:
+        """The runs of a study's points, failed ones too, whichever experiment stored them."""
+        wanted = where(planned(study), **factors).point
+        found = self.chosen[self.chosen.point.isin(wanted)]
+        gap = Gap(study, len(wanted), len(wanted) - len(found), int((found.status == "FAILED").sum()))
+        if gap.missing or gap.failed:
+            self._gaps.append(gap)
+        return found
+
+    def study(self, study: str, **factors: Any) -> pd.DataFrame:
+        """The finished runs of a study's points."""
+        return where(self.attempts(study, **factors), status="FINISHED")
+
+    def make(self, maker: Callable[["Runs"], Made]) -> tuple[Made | None, list[str]]:
+        """What `maker` makes of the runs, or None if they are too few, and what it found lacking."""
+        self._gaps, made, reasons = [], None, []
+        try:
+            made = maker(self)
+        except NoData as lack:
+            reasons = list(lack.args)
+        return made, list(dict.fromkeys(map(str, self._gaps))) or reasons
+
+    def _notes(self, same_version: pd.DataFrame, current: pd.DataFrame) -> list[str]:
+        others = ", ".join(sorted(set(self.stored.qiskit_version) - {self.qiskit}))
+        finished = where(current, status="FINISHED")
+        conflicts = int((finished.groupby("point")[["cx", "depth"]].nunique() > 1).any(axis=1).sum())
+        counts = {
+            f"Left out, as made with Qiskit {others} (--qiskit chooses)": len(self.stored) - len(same_version),
+            "Left out, as failed": len(current) - len(finished),
+            "Left out, as their construction or input file has changed since": len(same_version) - len(current),
+            "Left out, as another run of the same point counts": len(finished) - len(self.finished),
+            "Points whose repeated runs disagree in CX or depth": conflicts,
+            "Used, though not verified": len(where(self.finished, verification=["inconclusive", "skipped"])),
+            "Used, and imported rather than computed here": int(self.finished.imported.sum()),
+        }
+        used = f"Using {len(self.finished):,} of {len(self.stored):,} stored runs, made with Qiskit {self.qiskit}."
+        return [used, *(f"{what}: {count:,}." for what, count in counts.items() if count)]
+
+
+def where(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
+    """The rows that have the given value, or one of a list, in each named column."""
+    for column, wanted in values.items():
+        frame = frame[frame[column].isin(wanted if isinstance(wanted, list) else [wanted])]
+    return frame
+
+
+def some(frame: pd.DataFrame, *remedy: str) -> pd.DataFrame:
+    if frame.empty:
+        raise NoData(*remedy)
+    return frame
+
+
+@cache
+def planned(study: str) -> pd.DataFrame:
+    """The factors of a study's points."""
+    rows = [point.factors | {"orientation": point.orientation} for point in study_points(study)]
+    return _with_point(pd.DataFrame(rows, columns=PARAMS, dtype=object))
+
+
+def _with_point(frame: pd.DataFrame) -> pd.DataFrame:
+    """Unset factors become -1 or "", since pandas drops missing keys from groups and cannot compare them."""
+    numbers = {key: frame[key].astype("Int64").fillna(-1).astype("int64") for key in WHOLE_PARAMS}
+    texts = {key: frame[key].fillna("").astype(str) for key in PARAMS if key not in numbers}
+    frame = frame.assign(**numbers, **texts)
+    return frame.assign(point=[repr(row) for row in zip(*(frame[key].tolist() for key in FACTORS), strict=True)])
+
+
+def _for_arithmetic(stored: pd.DataFrame) -> pd.DataFrame:
+    texts = {key: stored[key].fillna("").astype(str) for key in (*TAGS, "status")}
+    return _with_point(stored.assign(**texts).astype(dict.fromkeys(COUNTS, "float64")))
+
+
+def _chosen_version(versions: pd.Series, asked: str | None) -> str:
+    held = versions.value_counts().index.tolist()
+    if asked is not None and asked not in held:
+        raise InputError(f"--qiskit {asked}: the store has runs of Qiskit {', '.join(sorted(held)) or 'none'} only")
+    return asked or (PAPER_QISKIT if PAPER_QISKIT in held or not held else held[0])
+
+
+def _of_latest_revision(ranked: pd.DataFrame) -> pd.DataFrame:
+    """Without the runs whose logical circuit or device file differs from that of the best-ranked run."""
+    made_for_device = ranked.seed < 0
+    device = [ranked[key].astype(str).where(made_for_device, "") for key in DEVICE]
+    revisions = (
+        ("logical.fingerprint", ["qiskit_version", *_BUILT_FROM, *device]),
+        ("topology.sha256", ["qiskit_version", "topology.path"]),
+    )
+    keep = pd.Series(True, ranked.index)
+    for tag, keys in revisions:
+        known = ranked.assign(revision=ranked[tag].where(ranked[tag] != ""))
+        keep &= known.revision.isna() | (known.revision == known.groupby(keys).revision.transform("last"))
+    return ranked[keep]
