@@ -1,8 +1,9 @@
 """Which runs count: one Qiskit version, one revision of each construction, and one run a point."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -23,17 +24,6 @@ class NoData(Exception):
     """The store lacks what is needed. The message, if any, says how to get it."""
 
 
-class Gap(NamedTuple):
-    study: str
-    wanted: int
-    missing: int
-    failed: int
-
-    def __str__(self) -> str:
-        lacking = [f"{count:,} {how}" for count, how in ((self.missing, "missing"), (self.failed, "failed")) if count]
-        return f"of {self.wanted:,} points, {' and '.join(lacking)}: run `{COMMAND} experiment={self.study}`"
-
-
 class Runs:
     """The runs that count, and notes on those that do not."""
 
@@ -49,29 +39,26 @@ class Runs:
         """One run a point, failed ones too."""
         self.finished = where(self.chosen, status="FINISHED")
         self.notes = self._notes(where(ranked, qiskit_version=self.qiskit), where(current, qiskit_version=self.qiskit))
-        self._gaps: list[Gap] = []
+        self._asked: dict[str, dict[str, str]] = {}
 
-    def attempts(self, study: str, **factors: Any) -> pd.DataFrame:
-        """The runs of a study's points, failed ones too, whichever experiment stored them."""
+    def study(self, study: str, *, with_failed: bool = False, **factors: Any) -> pd.DataFrame:
+        """The finished runs of a study's points, whichever experiment stored them."""
         wanted = where(planned(study), **factors).point
         found = self.chosen[self.chosen.point.isin(wanted)]
-        gap = Gap(study, len(wanted), len(wanted) - len(found), int((found.status == "FAILED").sum()))
-        if gap.missing or gap.failed:
-            self._gaps.append(gap)
-        return found
-
-    def study(self, study: str, **factors: Any) -> pd.DataFrame:
-        """The finished runs of a study's points."""
-        return where(self.attempts(study, **factors), status="FINISHED")
+        kept = found if with_failed else where(found, status="FINISHED")
+        for state, points in (("missing", wanted), ("failed", found.point), ("held", kept.point)):
+            self._asked.setdefault(study, {}).update(dict.fromkeys(points.tolist(), state))
+        return kept
 
     def make(self, maker: Callable[["Runs"], Made]) -> tuple[Made | None, list[str]]:
         """What `maker` makes of the runs, or None if they are too few, and what it found lacking."""
-        self._gaps, made, reasons = [], None, []
+        self._asked, made, reasons = {}, None, []
         try:
             made = maker(self)
         except NoData as lack:
             reasons = list(lack.args)
-        return made, list(dict.fromkeys(map(str, self._gaps))) or reasons
+        gaps = [_gap(study, Counter(states.values())) for study, states in self._asked.items()]
+        return made, list(filter(None, gaps)) or reasons
 
     def _notes(self, same_version: pd.DataFrame, current: pd.DataFrame) -> list[str]:
         others = ", ".join(sorted(set(self.stored.qiskit_version) - {self.qiskit}))
@@ -108,6 +95,11 @@ def planned(study: str) -> pd.DataFrame:
     """The factors of a study's points."""
     rows = [point.factors | {"orientation": point.orientation} for point in study_points(study)]
     return _with_point(pd.DataFrame(rows, columns=PARAMS, dtype=object))
+
+
+def _gap(study: str, points: Counter[str]) -> str:
+    lacking = " and ".join(f"{points[state]:,} {state}" for state in ("missing", "failed") if points[state])
+    return lacking and f"{lacking} of {points.total():,} points: run `{COMMAND} experiment={study}`"
 
 
 def _with_point(frame: pd.DataFrame) -> pd.DataFrame:

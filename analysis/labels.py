@@ -1,0 +1,48 @@
+"""What things are called in figures and tables."""
+
+from pathlib import PurePath
+from typing import Any
+
+from qbat_exp.factors import FACTORS
+from qbat_exp.point import Point
+
+TOPOLOGIES = {"full": "Full", "line": "Line", "heavy_hex": "Heavy-hex", "ring": "Ring", "grid": "Grid"}
+PAPER_TOPOLOGIES = ("full", "line", "heavy_hex")
+SYNTHESES = {"noaux": "A0", "clean": "A1"}
+ORIENTATIONS = {"shared_first": "shared end first", "shared_last": "shared end last"}
+CONFIGURATIONS = (("L", "asc"), ("R", "desc"), ("L", "desc"), ("R", "asc"))
+
+
+def configuration(direction: str, order: str) -> str:
+    return f"{direction}-{order.upper()}"
+
+
+def cascade(synthesis: str, orientation: str) -> str:
+    return "A0" if synthesis == "noaux" else f"{SYNTHESES.get(synthesis, synthesis)}, {ORIENTATIONS[orientation]}"
+
+
+def device(run: Any) -> str:
+    """Of a row of runs, or any mapping with its keys."""
+    name = file_name(run["topology.path"]) or TOPOLOGIES.get(run["topology"], run["topology"])
+    if run["topology"] != "heavy_hex":
+        return name
+    distance, root = run["topology.distance"], run["topology.root"]
+    usual = Point(topology="heavy_hex", distance=distance).root
+    return (
+        name + (f", distance {distance}" if distance != Point.distance else "") + (f", root {root}" * (root != usual))
+    )
+
+
+def off_default(run: Any, keys: list[str]) -> list[str]:
+    """`key=value` for each of the factors that is set, and not to its default."""
+    return [f"{key}={run[key]}" for key in keys if run[key] not in ("", -1, getattr(Point, FACTORS[key].field))]
+
+
+def file_name(path: str, longest: int = 40) -> str:
+    name = "".join(letter if letter.isprintable() else "?" for letter in PurePath(path).name)
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
+
+
+def number(value: float) -> str:
+    """A count, or the median of an even number of counts."""
+    return f"{value:,.1f}".removesuffix(".0")
