@@ -1,0 +1,136 @@
+# Every target makes the environment it needs. `make help` lists them.
+PYTHON ?= python3
+VENV ?= .venv
+PORT ?= 5000
+BUNDLE ?= bundle.zip
+CIRCUITS ?= examples/circuits
+ARGS ?=
+
+# Paths reach the shell through the environment, so that no character in them means anything to it or to make.
+override BUNDLE := $(value BUNDLE)
+override CIRCUITS := $(value CIRCUITS)
+export BUNDLE CIRCUITS
+export MLFLOW_DISABLE_TELEMETRY := true
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+
+PY := $(VENV)/bin/python
+QBAT := $(PY) -m qbat_exp
+ENV := $(VENV)/installed
+NEWER_QISKIT := $(VENV)/qiskit-2.6.3
+ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
+
+STUDIES := production mirror mechanism generality arithmetic predicate placement roots coherent frontier
+FIGURES := $(addprefix figure,1 2 3 4 5 6 7 8 9)
+TABLES := $(addprefix table,1 2 3 4 5)
+
+.DEFAULT_GOAL := help
+# A sweep uses every core already.
+.NOTPARALLEL:
+.PHONY: help env sweep ui quick paper $(STUDIES) synthesis_families circuits reference figures $(FIGURES) tables \
+	$(TABLES) report export import test test-qiskit26 test-slurm test-install test-large lint bench bench-scaling \
+	bench-verify
+
+define HELP
+Run (ARGS="m=4..12 dry_run=true" narrows or varies any sweep)
+  sweep                the main job: m=4..30 on a line
+  quick                a slice of every study, in about five minutes
+  paper                every study, then figures, tables and report; takes hours, and resumes
+  production mirror mechanism generality arithmetic predicate placement roots coherent frontier
+                       one study
+  synthesis_families   one study, under Qiskit 2.5.2 and 2.6
+  circuits             one study, on the files in CIRCUITS=examples/circuits
+  reference            load the shipped results in place of running them
+Look
+  ui                   the MLflow UI at http://127.0.0.1:5000 (PORT=5000)
+  figures, figure1..9  PDF and PNG in figures/
+  tables, table1..5    Markdown, CSV and LaTeX in tables/
+  report               report.html: each claim of the paper against the store
+  export, import       the reproducibility bundle BUNDLE=bundle.zip
+Develop
+  env                  the environment in .venv, at the versions of constraints.txt
+  test                 the tests, in about five minutes
+  lint                 ruff and mypy
+  test-qiskit26        the tests that depend on Qiskit, under 2.6
+  test-slurm           against a one-node Slurm, which it starts and stops
+  test-install         from a wheel, a git URL and an editable install
+  test-large           statevectors of 27 and 29 qubits, and every synthesis at m=30
+  bench, bench-scaling, bench-verify
+                       sweep overhead, its growth, and verification time
+endef
+export HELP
+
+help:
+	@echo "$$HELP"
+
+env: $(ENV)
+
+$(ENV): pyproject.toml constraints.txt
+	test -x $(PY) || $(PYTHON) -m venv $(VENV)
+	$(PY) -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+$(NEWER_QISKIT): | $(ENV)
+	$(PY) -m pip install --quiet --no-deps --upgrade --target $@.part qiskit==2.6.3
+	mv $@.part $@
+
+sweep: $(ENV)
+	$(QBAT) -m $(if $(filter m=%,$(ARGS)),,m=4..30) $(if $(filter topology=%,$(ARGS)),,topology=line) $(ARGS)
+
+quick $(STUDIES): $(ENV)
+	$(QBAT) -m experiment=$@ $(ARGS)
+
+synthesis_families: $(ENV) $(NEWER_QISKIT)
+	$(QBAT) -m experiment=$@ $(ARGS)
+	$(ON_NEWER_QISKIT) $(QBAT) -m experiment=$@ $(ARGS)
+
+circuits: $(ENV)
+	$(QBAT) -m experiment=$@ "circuit.path=$$CIRCUITS" $(ARGS)
+
+# A failed point in one study is no reason to leave the others undone.
+paper: $(ENV)
+	$(MAKE) --keep-going $(STUDIES) synthesis_families circuits figures tables report
+
+ui: $(ENV)
+	$(QBAT) ui --port $(PORT)
+
+reference figures tables report: $(ENV)
+	$(QBAT) $@
+
+$(FIGURES): $(ENV)
+	$(QBAT) figures $(@:figure%=%)
+
+$(TABLES): $(ENV)
+	$(QBAT) tables $(@:table%=%)
+
+export: $(ENV)
+	$(QBAT) export --out="$$BUNDLE"
+
+import: $(ENV)
+	$(QBAT) import -- "$$BUNDLE"
+
+test: $(ENV)
+	$(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+test-qiskit26: $(ENV) $(NEWER_QISKIT)
+	$(ON_NEWER_QISKIT) $(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal \
+		--ignore-glob "tests/test_analysis*" --ignore-glob "tests/test_report*" --ignore tests/test_config.py \
+		--ignore tests/test_server.py --ignore tests/test_store.py --ignore tests/test_sweep_faults.py
+
+test-slurm test-install test-large: $(ENV)
+	$(PY) -m pytest -q -m $(@:test-%=%)
+
+lint: $(ENV)
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy qbat_exp hydra_plugins benchmarks hatch_build.py
+	$(PY) -m mypy analysis
+
+bench: $(ENV)
+	$(PY) benchmarks/sweep.py overhead
+
+bench-scaling: $(ENV)
+	$(PY) benchmarks/sweep.py scaling
+
+bench-verify: $(ENV)
+	$(PY) -m pip install --quiet --constraint constraints.txt mqt.qcec
+	$(PY) benchmarks/verify.py
