@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .selection import Runs
 
 FIGURE_NAMES = (*"123456789", "cx", "frontier", "circuits", "synthesis_families")
-TABLE_NAMES = (*"12345", "derived", "frontier", "claims")
+TABLE_NAMES = (*"12345", "derived", "frontier", "circuits", "claims")
 _NEED_NO_RUNS = {"1", "2"}
 
 

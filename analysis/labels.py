@@ -1,5 +1,6 @@
 """What things are called in figures and tables."""
 
+from collections import Counter
 from pathlib import PurePath
 from typing import Any
 
@@ -46,3 +47,13 @@ def file_name(path: str, longest: int = 40) -> str:
 def number(value: float) -> str:
     """A count, or the median of an even number of counts."""
     return f"{value:,.1f}".removesuffix(".0")
+
+
+def distinct(names: dict[Any, str]) -> dict[Any, str]:
+    """Number the names that clash, such as those of two files in different folders, so that they are never pooled."""
+    uses, seen = Counter(names.values()), Counter[str]()
+    numbered = {}
+    for key, name in names.items():
+        seen[name] += 1
+        numbered[key] = f"{name} ({seen[name]})" if uses[name] > 1 else name
+    return numbered

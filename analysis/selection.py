@@ -52,12 +52,14 @@ class Runs:
 
     def make(self, maker: Callable[["Runs"], Made]) -> tuple[Made | None, list[str]]:
         """What `maker` makes of the runs, or None if they are too few, and what it found lacking."""
-        self._asked, made, reasons = {}, None, []
+        outer, self._asked = self._asked, {}  # a maker may call `make` itself
+        made, reasons = None, []
         try:
             made = maker(self)
         except NoData as lack:
             reasons = list(lack.args)
         gaps = [_gap(study, Counter(states.values())) for study, states in self._asked.items()]
+        self._asked = outer
         return made, list(filter(None, gaps)) or reasons
 
     def _notes(self, same_version: pd.DataFrame, current: pd.DataFrame) -> list[str]:

@@ -1,0 +1,60 @@
+"""One self-contained page: each claim of the paper beside our value, with the figures and tables."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup, escape
+
+from qbat_exp import __version__
+
+from .claims import assess_all, headline, tally
+from .claims.verdicts import DIFFERS, RULE
+from .figures import FIGURES, render
+from .output import write_text
+from .selection import PAPER_QISKIT, Runs
+from .tables import TABLES, tabulate
+
+_DPI = 170
+_PIXELS_PER_INCH = 125
+
+
+def write_report(runs: Runs, path: Path) -> Iterator[str]:
+    assessments = assess_all(runs)
+    makers = {stem: maker for group in TABLES.values() for stem, maker in group.items() if stem != "claims"}
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["with_code"] = _with_code
+    page = environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")).render(
+        runs=runs,
+        paper_qiskit=PAPER_QISKIT,
+        version=__version__,
+        tally=tally(assessments),
+        out_of_reach=sum(claim.out_of_reach for claim, _ in assessments),
+        rule=RULE,
+        sections=[(section, list(rows)) for section, rows in groupby(assessments, lambda row: row[0].section)],
+        figures={name: _figure(runs, name) for name in FIGURES if name != "cx"},
+        tables={stem: tabulate(runs, maker) for stem, maker in makers.items()},
+    )
+    write_text(path, page)
+    for claim, finding in assessments:
+        if finding.verdict == DIFFERS:
+            yield f"Differs: {claim.text}: {finding.ours} against the paper's {claim.shown}"
+    yield headline(assessments)
+    yield f"Wrote {path}."
+
+
+def _figure(runs: Runs, name: str) -> dict[str, Any]:
+    files, lacking = render(runs, name, {"png": _DPI})
+    png = files.get("png", b"")
+    pixels = int.from_bytes(png[16:20])  # the width, in a PNG's header
+    width = round(pixels * _PIXELS_PER_INCH / _DPI)
+    return {"png": b64encode(png).decode(), "width": width, "caption": FIGURES[name].caption, "lacking": lacking}
+
+
+def _with_code(text: str) -> Markup:
+    """Escaped, with what stands between backticks set as code."""
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(part) if index % 2 else escape(part) for index, part in parts)
