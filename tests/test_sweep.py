@@ -14,19 +14,7 @@ from qbat_exp.circuits.construction import BUILDERS
 from qbat_exp.sweep.plan import plan
 from qbat_exp.verify import verify_successor
 
-METRICS = [
-    "cx",
-    "depth",
-    "cx_pre",
-    "depth_pre",
-    "cx_cancelled",
-    "depth_cancelled",
-    "depth_2q",
-    "qubits",
-    "sites",
-    "infidelity",
-    "m",
-]
+METRICS = ["cx", "depth", "cx_pre", "depth_pre", "cx_cancelled", "depth_cancelled", "depth_2q", "qubits", "sites", "m"]
 
 
 def identity(**factors):
@@ -44,7 +32,7 @@ def test_the_main_job(new_project):
     for m, stored in runs.items():
         metrics, tags = stored.data.metrics, stored.data.tags
         assert (tags["verification"], tags["verification.logical"]) == ("passed", "proved")
-        assert {*METRICS, "compile_seconds", "verify_seconds"} <= set(metrics)
+        assert {*METRICS, "infidelity", "compile_seconds", "verify_seconds"} <= set(metrics)
         assert new_project.circuit(stored).depth() == metrics["depth"]
         assert f"{m}  {metrics['cx']:,.0f}" in " ".join(output.split()).replace(" ", "  ")
 

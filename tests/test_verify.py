@@ -93,7 +93,9 @@ def test_a_sweep_holds_borrowed_sites_to_any_state():
     assert recheck(result, compiled).status == "failed"
 
 
-@pytest.mark.parametrize(("add", "told"), [(lambda c: c.cx([0, 0], 4), "not coupled"), (lambda c: c.h([0, 0]), "basis")])
+@pytest.mark.parametrize(
+    ("add", "told"), [(lambda c: c.cx([0, 0], 4), "not coupled"), (lambda c: c.h([0, 0]), "basis")]
+)
 def test_a_sweep_fails_a_right_circuit_that_does_not_fit_the_device(add, told):
     result = run(Point(m=5, topology="line"))
     add(result.compiled)
