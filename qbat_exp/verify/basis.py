@@ -64,7 +64,7 @@ class Trial:
         if stop_at_fault and self.verdict().status == "failed":
             return True
         work = 0
-        for done, column in enumerate(np.flatnonzero(~(self.errors <= _ACCURATE))):
+        for done, column in enumerate(np.flatnonzero(~(self.errors <= _ACCURATE)).tolist()):
             if work > _USUAL_WORK and (done >= _FEWEST_ENTANGLED or not patient):
                 return done >= _FEWEST_ENTANGLED and patient
             limits.check_clock()

@@ -58,7 +58,8 @@ def check_statevector(task: Task, seed: int, device: str = "cpu") -> Verdict:
     circuit.initialize(state, [task.start[qubit] for qubit in task.free])
     circuit.compose(_in_known_gates(task.circuit), inplace=True)
     # Saving only these, and never the whole vector, keeps one statevector in memory.
-    circuit.save_amplitudes(sum(outputs[qubit] * (1 << wire) for qubit, wire in enumerate(task.end)).tolist())
+    positions = np.sum([outputs[qubit] * (1 << wire) for qubit, wire in enumerate(task.end)], axis=0)
+    circuit.save_amplitudes(positions.tolist())
     if ancillas:
         circuit.save_probabilities(ancillas)
     started = time.perf_counter()
