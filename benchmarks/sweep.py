@@ -1,0 +1,81 @@
+"""Measure what a sweep costs beyond compiling. Every contender is a new process in an empty folder.
+
+python benchmarks/sweep.py overhead   324 points: qbat_exp, a plain Hydra multirun with MLflow, and a bare loop
+python benchmarks/sweep.py scaling    324 and 3,240 points: time and memory; then the finished sweep again
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import psutil
+
+from qbat_exp.tracking.client import OFFLINE
+
+HERE = Path(__file__).resolve().parent
+FACTORS = ["direction=L,R", "order=asc,desc", "topology=full,line,heavy_hex"]
+GRID = ["m=4,5,6,7,8,9,10,11,12", *FACTORS, "seed=11,29,47"]
+QBAT_EXP = ["-m", "qbat_exp", "-m"]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The largest resident size of any one process."""
+
+
+def measure(arguments: list[str], folder: str | None = None) -> Cost:
+    environment = {name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"} | OFFLINE
+    with TemporaryDirectory() as empty, open(Path(empty, "output"), "w+") as output:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(
+            [sys.executable, *arguments], cwd=folder or empty, env=environment, stdout=output, stderr=output
+        )
+        while True:
+            with suppress(psutil.Error):
+                peak = max(peak, *(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+            with suppress(psutil.TimeoutExpired):
+                code = process.wait(0.5)
+                break
+        if code:
+            output.seek(0)
+            raise subprocess.SubprocessError(f"{arguments} exited with {code}:\n{output.read()[-2000:]}")
+        return Cost(time.perf_counter() - started, peak / 2**20)
+
+
+def overhead() -> None:
+    measure([*QBAT_EXP, "m=4", "topology=line"])  # Numba compiles the verifier once for each installation
+    contenders = {
+        "bare serial loop": [str(HERE / "baselines.py"), "bare", *GRID],
+        "qbat_exp, verifying": [*QBAT_EXP, *GRID],
+        "plain Hydra and MLflow": [str(HERE / "baselines.py"), "-m", *(f"+{factor}" for factor in GRID)],
+    }
+    seconds = {name: measure(arguments).seconds for name, arguments in contenders.items()}
+    print("| 324 points | seconds | against the bare loop |\n|---|--:|--:|")
+    for name, taken in seconds.items():
+        print(f"| {name} | {taken:.1f} | {taken / seconds['bare serial loop']:.2f} |")
+
+
+def scaling() -> None:
+    print("| sweep | seconds | largest process, MB |\n|---|--:|--:|")
+
+    def row(name: str, cost: Cost) -> None:
+        print(f"| {name} | {cost.seconds:.1f} | {cost.megabytes:.0f} |", flush=True)
+
+    row("324 points", measure([*QBAT_EXP, *GRID]))
+    with TemporaryDirectory() as folder:
+        row("3,240 points", measure([*QBAT_EXP, "m=4..12", *FACTORS, "seed=1..30"], folder))
+        row("the same again", measure([*QBAT_EXP, "m=4..12", *FACTORS, "seed=1..30"], folder))
+        row("reading that store", measure(["-c", "from qbat_exp.analysis import load_runs; load_runs()"], folder))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("what", choices=["overhead", "scaling"])
+    {"overhead": overhead, "scaling": scaling}[parser.parse_args().what]()
