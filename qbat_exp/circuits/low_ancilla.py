@@ -59,7 +59,8 @@ def borrowing_incrementer(bits: Sequence[int], ancillas: int, stride: int) -> Qu
     for position, (merges, factors) in reversed(list(enumerate(rungs, start=1))):
         bit = bits[position]
         if len(factors) > 2:
-            _add_product(circuit, factors, bit, [qubit for qubit in bits[position - 1 :: -1] if qubit not in factors])
+            nearest = sorted(enumerate(bits), key=lambda entry: abs(entry[0] - position))
+            _add_product(circuit, factors, bit, [qubit for _, qubit in nearest[1:] if qubit not in factors])
         elif not in_run:
             in_run = True
             (circuit.cz if len(factors) == 2 else circuit.z)(*factors)
