@@ -50,6 +50,7 @@ def render(runs: Runs, name: str, formats: dict[str, int]) -> tuple[dict[str, by
             buffer = io.BytesIO()
             metadata = {"CreationDate": None} if suffix == "pdf" else {"Software": None}
             figure.savefig(buffer, format=suffix, dpi=dpi, metadata=metadata)
+            figure.set_layout_engine("none")  # laying out takes most of the time, and once is enough
             files[suffix] = buffer.getvalue()
     return files, lacking
 

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from .. import labels
 from ..comparisons import METHODS, STOCK, file_runs, frontier_runs
@@ -34,7 +34,8 @@ def frontier(runs: Runs) -> Figure:
                 panel.plot(median, place, marker, color=colour, markersize=4)
                 panel.plot(paper, [place] * len(paper), **_PAPER)
                 beside = max([group[metric].max(), *paper]), place
-                panel.annotate(labels.number(median), beside, (5, 0), textcoords="offset points", va="center", size=6.5)
+                text = labels.number(median) + "".join(f" (paper {labels.number(count)})" for count in paper)
+                panel.annotate(text, beside, (5, 0), textcoords="offset points", va="center", size=6.5)
             panel.grid(False, axis="y")
         row[0].set_yticks(range(len(groups)), [name for name, _ in groups])
         row[0].set_ylim(len(groups) - 0.3, -0.7)
@@ -45,12 +46,10 @@ def frontier(runs: Runs) -> Figure:
             panel.set_xlim(0, 1.35 * found.qubits.max())
             panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         else:
-            panel.set_xlim(0.7 * found[metric].min(), 6 * found[metric].max())
+            panel.set_xlim(0.7 * found[metric].min(), 9 * found[metric].max())
             logarithmic(panel.xaxis)
             panel.xaxis.set_major_locator(LogLocator())
-            panel.xaxis.set_major_formatter(
-                FuncFormatter(lambda value, _: f"{value:.0f}" if value < 1e3 else f"{value / 1e3:,.0f}k")
-            )
+            panel.xaxis.set_major_formatter(EngFormatter(sep=""))
     kinds = [Line2D([], [], color=c, marker=marker, markersize=4, label=name) for name, (c, marker) in _KINDS.items()]
     legend(figure, [*kinds, Line2D([], [], label="The paper's own count", **_PAPER)])
     return figure

@@ -11,7 +11,7 @@ _M = 3
 
 
 def transitions(_: Runs) -> Figure:
-    figure, axes = panels(1, 2.3, rows=2)
+    figure, axes = panels(1, 2.0, rows=2)
     rules = {"Leftmost-zero rule (L)": leftmost_zero, "Rightmost-zero rule (R)": rightmost_zero}
     arrow = {"arrowstyle": "-|>", "color": GREY, "shrinkA": 0, "shrinkB": 0}
     for panel, (title, rule) in zip(axes, rules.items(), strict=True):
@@ -23,7 +23,7 @@ def transitions(_: Runs) -> Figure:
                 look = {"color": colour, "weight": "bold" if colour == BLUE else "normal", "size": 12}
                 panel.text(step + 0.15 * (place - 1), 0, bit, ha="center", va="center", **look)
                 if colour == VERMILION:
-                    panel.hlines(-0.42, step + 0.15 * place - 0.21, step + 0.15 * place - 0.09, color=colour)
+                    panel.hlines(-0.25, step + 0.15 * place - 0.21, step + 0.15 * place - 0.09, color=colour)
             if step < 2**_M:
                 panel.annotate("", (step + 0.7, 0.05), (step + 0.3, 0.05), arrowprops=arrow)
             state = following

@@ -63,7 +63,7 @@ def cancellation(runs: Runs) -> Figure:
             name = f"A1 {labels.configuration(direction, order)}"
             handles.append(curve(panel, part, "cx_cancelled", name, colour, marker, **look))
         handles.append(curve(panel, where(here, synthesis="noaux"), "cx_cancelled", "A0", BLACK, "^", zorder=4))
-    figure.axes[0].set_ylabel("CX removed from level 0 to level 3")
+    figure.axes[0].set_ylabel("CX removed, level 0 to 3")
     figure.axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     legend(figure, handles, columns=5)
     return figure

@@ -104,8 +104,10 @@ def _seeds_by_root(panel: Axes, found: pd.DataFrame, sites: list[int], colour: s
             panel.hlines(pd.Series(counts).median(), place - 0.33, place + 0.33, color=BLACK, linewidth=1.2)
     panel.set_xticks(range(len(sites)), list(map(str, sites)))
     panel.set_xlabel("Root of the subgraph", visible=panel.get_subplotspec().is_last_row())  # type: ignore[union-attr]
-    panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    panel.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     panel.grid(False, axis="x")
     if found.empty:
         panel.set_yticks([])
+    else:  # from zero, so that the height of a spread is its relative size
+        panel.set_ylim(0, 1.1 * found.cx.max())

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 WIDTH = 7.2  # inches: both columns of a journal page
 # Okabe and Ito's colour-blind-safe set, without its pale yellow. Markers repeat the distinction, for print in grey.
@@ -33,6 +33,9 @@ _SETTINGS = {
     "axes.spines.right": False,
     "grid.color": "#E6E6E6",
     "grid.linewidth": 0.6,
+    "axes.linewidth": 0.7,
+    **{f"{axis}tick.major.{key}": value for axis in "xy" for key, value in (("size", 3), ("width", 0.7))},
+    "figure.constrained_layout.wspace": 0.04,
     "legend.frameon": False,
     "pdf.fonttype": 42,  # publishers refuse Type 3
     "text.parse_math": False,  # a $ in a file's name is text
@@ -42,10 +45,10 @@ _SETTINGS = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.rc_context({**sns.plotting_context("paper"), **sns.axes_style("ticks"), **_SETTINGS}):
-        with catch_warnings():
-            filterwarnings("ignore", "Glyph .* missing from")
-            yield
+    settings = {**sns.plotting_context("paper"), **sns.axes_style("ticks"), **_SETTINGS}
+    with matplotlib.rc_context(settings), catch_warnings():
+        filterwarnings("ignore", "Glyph .* missing from")
+        yield
 
 
 def panels(columns: int, height: float, rows: int = 1, width: float = WIDTH, **sharing: Any) -> tuple[Figure, Any]:
@@ -85,7 +88,7 @@ def logarithmic(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1,) if high / low > 300 else (1, 3) if high / low > 20 else (1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def _extent(values: pd.Series) -> tuple[float, float]:

@@ -12,8 +12,8 @@ from ..comparisons import once_each
 from ..selection import COMMAND, DEVICE, Runs, some
 from .style import COLOURS, MARKERS, WIDTH, curve, legend, logarithmic, panels
 
-_OPTIONS = ["circuit.degree", "predicate", "width", "layout", "pipeline", "opt_level"]
-_SERIES = ["circuit", "direction", "order", "synthesis", *_OPTIONS]
+_OPTIONS = ["predicate", "width", "layout", "pipeline", "opt_level"]
+_SERIES = ["circuit", "direction", "order", "synthesis", "circuit.degree", *_OPTIONS]
 _MOST_PANELS = 6
 
 
@@ -67,5 +67,6 @@ def _foremost(found: pd.DataFrame, keys: list[str], count: int) -> pd.DataFrame:
 
 def _name(factors: Any) -> str:
     configuration = "-".join(filter(None, (factors["direction"], factors["order"])))
-    words = [factors["circuit"], configuration, factors["synthesis"], *labels.off_default(factors, _OPTIONS)]
+    degree = f"degree={factors['circuit.degree']}" if factors["circuit.degree"] > 0 else ""
+    words = [factors["circuit"], configuration, factors["synthesis"], degree, *labels.off_default(factors, _OPTIONS)]
     return " ".join(filter(None, words))
