@@ -1,5 +1,7 @@
 """Figures of the studies that the paper does not have."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -11,7 +13,7 @@ from ..selection import Runs, planned, some, where
 from .style import BLACK, BLUE, GREEN, ORANGE, VERMILION, curve, legend, logarithmic, panels, whisker
 
 _MOST_FILES = 40
-_PAPER = {"color": BLACK, "marker": "D", "markerfacecolor": "none", "markersize": 5, "linestyle": ""}
+_PAPER: dict[str, Any] = {"color": BLACK, "marker": "D", "markerfacecolor": "none", "markersize": 5, "linestyle": ""}
 _KINDS = {STOCK: (VERMILION, "s"), "In the paper": (BLUE, "o"), "Beyond the paper": (GREEN, "^")}
 
 
@@ -30,7 +32,7 @@ def frontier(runs: Runs) -> Figure:
             for place, (name, group) in enumerate(groups):
                 colour, marker = _KINDS[_kind(name)]
                 median, paper = group[metric].median(), group.paper.dropna().tolist()[: int(metric == "cx")]
-                whisker(panel, place, group[metric].tolist(), flat=True, color=colour)
+                whisker(panel, place, group[metric].tolist(), flat=True, colour=colour)
                 panel.plot(median, place, marker, color=colour, markersize=4)
                 panel.plot(paper, [place] * len(paper), **_PAPER)
                 beside = max([group[metric].max(), *paper]), place

@@ -21,7 +21,7 @@ COLOURS = BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, GREY = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#888888"),
 )
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
     **dict.fromkeys(("axes.labelsize", "legend.fontsize", "figure.labelsize"), 8),
@@ -59,7 +59,7 @@ def panels(columns: int, height: float, rows: int = 1, width: float = WIDTH, **s
 
 def curve(axes: Axes, runs: pd.DataFrame, y: str, label: str, colour: str, marker: str, **look: Any) -> Line2D:
     """The median at each m, in a band from the least to the greatest. Returns its legend entry."""
-    look = {"color": colour, "marker": marker, "markersize": 3.2, "linewidth": 1.1, "markeredgewidth": 0} | look
+    look = {"color": colour, "marker": marker, "markersize": 3.2, "linewidth": 1.1, "markeredgewidth": 0, **look}
     if len(runs):
         band = {"alpha": 0.2, "linewidth": 0}
         sns.lineplot(runs, x="m", y=y, estimator=np.median, errorbar=_extent, err_kws=band, ax=axes, **look)
@@ -68,11 +68,11 @@ def curve(axes: Axes, runs: pd.DataFrame, y: str, label: str, colour: str, marke
     return Line2D([], [], label=label, **look)
 
 
-def whisker(axes: Axes, at: float, spread: Sequence[float], flat: bool = False, **look: Any) -> None:
+def whisker(axes: Axes, at: float, spread: Sequence[float], flat: bool = False, colour: str = BLACK) -> None:
     """A line over the range of `spread`."""
     if len(spread) and max(spread) > min(spread):
         draw = axes.hlines if flat else axes.vlines
-        draw(at, min(spread), max(spread), **{"color": BLACK, "linewidth": 0.9} | look)
+        draw(at, min(spread), max(spread), color=colour, linewidth=0.9)
 
 
 def legend(figure: Figure, handles: Sequence[Any], columns: int = 4) -> None:
