@@ -11,10 +11,10 @@ from markupsafe import Markup, escape
 
 from qbat_exp import __version__
 
-from .claims import assess_all, headline, tally
+from .claims import Assessment, assess_all, headline, tally
 from .claims.verdicts import DIFFERS, RULE
 from .figures import FIGURES, render
-from .output import write_text
+from .output import replacing
 from .selection import PAPER_QISKIT, Runs
 from .tables import TABLES, tabulate
 
@@ -23,11 +23,22 @@ _PIXELS_PER_INCH = 125
 
 
 def write_report(runs: Runs, path: Path) -> Iterator[str]:
-    assessments = assess_all(runs)
+    with replacing(path) as draft:
+        draft.touch()  # a path that cannot be written is refused before the figures are drawn
+        assessments = assess_all(runs)
+        draft.write_bytes(_page(runs, assessments).encode())
+    for claim, finding in assessments:
+        if finding.verdict == DIFFERS:
+            yield f"Differs: {claim.text}: {finding.ours} against the paper's {claim.shown}"
+    yield headline(assessments)
+    yield f"Wrote {path}."
+
+
+def _page(runs: Runs, assessments: list[Assessment]) -> str:
     makers = {stem: maker for group in TABLES.values() for stem, maker in group.items() if stem != "claims"}
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["with_code"] = _with_code
-    page = environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")).render(
+    return environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")).render(
         runs=runs,
         paper_qiskit=PAPER_QISKIT,
         version=__version__,
@@ -38,12 +49,6 @@ def write_report(runs: Runs, path: Path) -> Iterator[str]:
         figures={name: _figure(runs, name) for name in FIGURES if name != "cx"},
         tables={stem: tabulate(runs, maker) for stem, maker in makers.items()},
     )
-    write_text(path, page)
-    for claim, finding in assessments:
-        if finding.verdict == DIFFERS:
-            yield f"Differs: {claim.text}: {finding.ours} against the paper's {claim.shown}"
-    yield headline(assessments)
-    yield f"Wrote {path}."
 
 
 def _figure(runs: Runs, name: str) -> dict[str, Any]:

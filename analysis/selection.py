@@ -66,8 +66,9 @@ class Runs:
         others = ", ".join(sorted(set(self.stored.qiskit_version) - {self.qiskit}))
         finished = where(current, status="FINISHED")
         conflicts = int((finished.groupby("point")[["cx", "depth"]].nunique() > 1).any(axis=1).sum())
+        elsewhere = len(self.stored) - len(same_version)
         counts = {
-            f"Left out, as made with Qiskit {others} (--qiskit chooses)": len(self.stored) - len(same_version),
+            f"Made with Qiskit {others}, and left out of all but synthesis_families (--qiskit chooses)": elsewhere,
             "Left out, as failed": len(current) - len(finished),
             "Left out, as their construction or input file has changed since": len(same_version) - len(current),
             "Left out, as another run of the same point counts": len(finished) - len(self.finished),

@@ -73,6 +73,13 @@ def test_one_wrong_run_breaks_a_formula_and_a_failed_one_gives_no_verdict():
     assert judge(text, [*right, record(point, FAILURE, cx=82)]).verdict == "not run"
 
 
+def test_a_step_is_the_growth_from_one_m_to_the_next():
+    points = [p for p in study_points("production") if (p.synthesis, p.topology) == ("clean", "full")]
+    records = [record(p, cx_pre=1 + sum(6 * k - 6 for k in range(2, p.m))) for p in points]
+    finding = judge("CX of one block with k = m − 1 controls", records)
+    assert (finding.verdict, finding.remark) == ("exact", "Holds at 1,040 of 1,040 runs, m = 5 to 30.")
+
+
 def test_a_gain_is_the_median_over_m_of_gains_in_the_median_over_seeds():
     structured = {12: 90, 16: 70, 20: 60, 24: 20, 30: 10}
     points = [p for p in study_points("placement") if (p.synthesis, p.topology) == ("clean", "line")]

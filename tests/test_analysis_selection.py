@@ -59,7 +59,7 @@ def test_one_qiskit_version_counts():
     newer = [record({"m": m}, {"qiskit_version": "2.6.3"}, cx=953) for m in (8, 9)]
     records = [record(POINT, cx=65), *newer]
     assert counted(runs_of(records)) == [65]
-    assert "Left out, as made with Qiskit 2.6.3 (--qiskit chooses): 2." in runs_of(records).notes
+    assert runs_of(records).notes[1].startswith("Made with Qiskit 2.6.3, and left out")
     assert counted(runs_of(records, "2.6.3")) == counted(runs_of(newer)) == [953, 953]
     with pytest.raises(InputError, match=r"runs of Qiskit 2\.5\.2, 2\.6\.3 only"):
         runs_of(records, "1.0")

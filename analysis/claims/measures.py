@@ -31,8 +31,8 @@ def formula(claim: Claim, runs: Runs) -> Finding:
 def step(claim: Claim, runs: Runs) -> Finding:
     """What the metric gains from m − 1 to m."""
     rows = claim.runs(runs).sort_values("m")
-    steps = rows.groupby(["direction", "order", "seed"]).value.diff()
-    return _hold_to_formula(claim, some(rows.assign(value=steps)[steps.notna()]))
+    steps = rows.groupby(["direction", "order", "seed"])[["m", "value"]].diff()
+    return _hold_to_formula(claim, some(rows.assign(value=steps.value)[steps.m == 1]))
 
 
 def median(claim: Claim, runs: Runs) -> Finding:

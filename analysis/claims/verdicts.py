@@ -12,8 +12,8 @@ RULE = {
     WITHIN: "Not exact, but the value depends on SABRE's seed, and the paper's lies, up to its rounding, between the "
     "least and the greatest value that the same statistic takes on a single one of our seeds.",
     DIFFERS: "Measured in full, and neither of the above.",
-    NOT_RUN: "A run that the claim needs is missing or failed, or the claim is about something that no run here can "
-    "measure, such as the paper's own machine.",
+    NOT_RUN: "A run that the claim needs is missing, failed or reached a limit. Or the claim is about something that "
+    "no run here can measure, such as the paper's own machine.",
 }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from uuid import uuid4
 
+from qbat_exp.tracking.local import LocalStore
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
 from qbat_exp.tracking.store import Store
 
@@ -21,9 +22,16 @@ def add_imported(
     held = {_content(record) for record in store.records()}
     offered = {_content(record): record for record in records}
     new = [record for content, record in offered.items() if content not in held]
+    bare = []
     for record in new:
         marked = replace(record, run_id=uuid4().hex, tags=record.tags | {IMPORTED_TAG: origin})
-        store.spool.add(marked, artifacts(record))
+        files = artifacts(record)
+        if files or not isinstance(store, LocalStore):
+            store.spool.add(marked, files)
+        else:  # a spool folder for each of thousands of rows would take longer than storing them
+            bare.append(marked)
+    for start in range(0, len(bare), store.records_per_write):
+        store.write(bare[start : start + store.records_per_write])
     store.drain()
     return f"Imported {len(new):,} runs into {store.location}; {len(offered) - len(new):,} were there already."
 

@@ -48,7 +48,8 @@ def frontier(runs: Runs) -> Figure:
             panel.set_xlim(0, 1.35 * found.qubits.max())
             panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         else:
-            panel.set_xlim(0.7 * found[metric].min(), 9 * found[metric].max())
+            shown = found[[metric, "paper"] if metric == "cx" else [metric]]
+            panel.set_xlim(0.7 * shown.min(axis=None), 9 * shown.max(axis=None))
             logarithmic(panel.xaxis)
             panel.xaxis.set_major_locator(LogLocator())
             panel.xaxis.set_major_formatter(EngFormatter(sep=""))

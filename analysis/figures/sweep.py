@@ -53,6 +53,8 @@ def cx_against_m(runs: Runs) -> Figure:
     legend(figure, [handles[index] for index in sorted(handles)], columns=2)
     if len(peaks) < (curves := everything.groupby(_SERIES + DEVICE).ngroups):
         figure.supxlabel(f"Showing {len(peaks)} of the store's {curves} curves: those computed last, then the fullest.")
+    elif found.seed.nunique() == 1 and ((found.topology != "full") & (found.layout == "sabre")).any():
+        figure.supxlabel(f"One seed ({found.seed.iloc[0]}). SABRE's routing varies widely with the seed.")
     return figure
 
 
