@@ -1,10 +1,14 @@
 """The baseline costs what stock transpile does, and is right on every input."""
 
+import random
+
 import pytest
 from qiskit import QuantumCircuit
 from test_sharing import assert_same_action, cascade, cx, random_circuit, with_idle
 
 from qbat_exp.circuits.stock import stock_synthesis
+from qbat_exp.sharing.fallback import default_synthesis
+from qbat_exp.verify import verify_equivalent
 
 
 @pytest.mark.parametrize("direction", "LR")
@@ -18,6 +22,17 @@ def test_an_untouched_data_qubit_is_not_taken_as_clean():
     source.mcx([2, 3, 4, 5], 6)
     source.cx(0, 1)
     assert_same_action(stock_synthesis(source), source)
+
+
+def test_a_data_qubit_is_never_clean_whatever_the_order_of_the_gates():
+    for seed in range(20):
+        rng = random.Random(seed)
+        source = QuantumCircuit(12)
+        for _ in range(3):
+            *controls, target = rng.sample(range(12), rng.randint(4, 6))
+            source.mcx(controls, target)
+        for ancillas in (0, 1, 3):
+            assert verify_equivalent(default_synthesis(source, ancillas), source).status == "passed"
 
 
 def test_random_circuits_keep_their_unitary():

@@ -41,9 +41,9 @@ def default_synthesis(circuit: QuantumCircuit, ancillas: int, keep: Iterable[str
     Gates named in ``keep`` stay closed.
     """
     marked = empty_with_ancillas(circuit, ancillas)
-    # Qiskit takes a qubit as clean until its first gate, so each data qubit gets a gate for the time being.
-    for qubit in circuit.qubits:
-        marked.append(Gate(_HOLDS_DATA, 1, []), [qubit])
+    # Qiskit takes a qubit as clean until its first gate, so the data qubits get one for the time being. It must span
+    # them all: with a gate each, Qiskit may reach an MCX before the gate on a qubit that it then borrows.
+    marked.append(Gate(_HOLDS_DATA, circuit.num_qubits, []), circuit.qubits)
     for instruction in circuit.data:
         marked._append(instruction)
     basis = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *keep, "unitary", _HOLDS_DATA} - {"mcx"}
