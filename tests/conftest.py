@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 from commands import Project
@@ -9,6 +10,8 @@ from qbat_exp.tracking.client import OFFLINE
 
 os.environ.update(OFFLINE)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+# A shell's background job ignores Ctrl-C, and the sweeps that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
