@@ -22,6 +22,7 @@ ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
 STUDIES := production mirror mechanism generality arithmetic predicate placement roots coherent frontier
 FIGURES := $(addprefix figure,1 2 3 4 5 6 7 8 9)
 TABLES := $(addprefix table,1 2 3 4 5)
+QISKIT_TESTS := constructions compiler sharing plugin stock readers verify
 
 .DEFAULT_GOAL := help
 # A sweep uses every core already.
@@ -112,9 +113,7 @@ test: $(ENV)
 	$(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-qiskit26: $(ENV) $(NEWER_QISKIT)
-	$(ON_NEWER_QISKIT) $(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal \
-		--ignore-glob "tests/test_analysis*" --ignore-glob "tests/test_report*" --ignore tests/test_config.py \
-		--ignore tests/test_server.py --ignore tests/test_store.py --ignore tests/test_sweep_faults.py
+	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/test_,$(addsuffix .py,$(QISKIT_TESTS)))
 
 test-slurm test-install test-large: $(ENV)
 	$(PY) -m pytest -q -m $(@:test-%=%)

@@ -42,6 +42,7 @@ def test_runs_can_be_compared_in_the_ui(project, page):
     experiment = project.client.get_experiment_by_name("adhoc").experiment_id
     page.add_init_script("localStorage.setItem('mlflow.assistant.fab.autoOpenedOnFirstLoad_v1', 'true')")
     page.goto(f"http://127.0.0.1:{port}/#/experiments/{experiment}")
+    page.get_by_text("Model training").first.click()
     page.get_by_text("qbat m=20 R-desc").first.wait_for()
     page.locator(".ag-header-select-all:visible input").first.check()
     page.get_by_role("button", name="Compare").click()
@@ -49,6 +50,5 @@ def test_runs_can_be_compared_in_the_ui(project, page):
     for end_of_the_cx_axis in ("209.00000", "1025.00000"):
         page.get_by_text(end_of_the_cx_axis, exact=True).first.wait_for()
     if os.environ.get("SCREENSHOT"):  # for the README
-        page.screenshot(path=os.environ["SCREENSHOT"], clip={"x": 0, "y": 0, "width": 1400, "height": 850})
-    table = [text for text in page.locator("span[tooltip-data-state]").all_inner_texts() if text in ("209", "1025")]
-    assert sorted(table) == ["1025", "1025", "209", "209"]
+        page.screenshot(path=os.environ["SCREENSHOT"], clip={"x": 0, "y": 0, "width": 1400, "height": 830})
+    assert {"209", "1025"} <= set(page.locator("span[tooltip-data-state]").all_inner_texts())

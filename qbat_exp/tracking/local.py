@@ -14,7 +14,7 @@ from typing import Any
 
 from qbat_exp.errors import StoreError
 from qbat_exp.tracking import database
-from qbat_exp.tracking.record import EXPERIMENT_TAGS, FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, Outcome, Record
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, Outcome, Record
 from qbat_exp.tracking.spool import Spool
 from qbat_exp.tracking.store import Store
 
@@ -135,14 +135,11 @@ class LocalStore(Store):
         if found:  # an experiment deleted in the UI keeps its name, and would hide new runs
             db.execute("UPDATE experiments SET name = ? WHERE name = ?", (f"{name} (deleted {found[0]})", name))
         now = round(time.time() * 1000)
-        created = db.execute(
+        return db.execute(
             "INSERT INTO experiments (name, artifact_location, lifecycle_stage, creation_time, last_update_time) "
             "VALUES (?, ?, 'active', ?, ?)",
             (name, database.artifact_root(self.path).as_uri(), now, now),
         ).lastrowid
-        tags = [(created, *tag) for tag in EXPERIMENT_TAGS.items()]
-        db.executemany("INSERT INTO experiment_tags (experiment_id, key, value) VALUES (?, ?, ?)", tags)
-        return created
 
 
 def _by_run(db: sqlite3.Connection, table: str) -> dict[str, dict[str, Any]]:

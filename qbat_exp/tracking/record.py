@@ -8,8 +8,6 @@ FORMAT_VERSION = 1
 FORMAT_TAG = "format_version"
 IDENTITY_TAG = "identity"
 IMPORTED_TAG = "imported"
-# Without this the UI opens an experiment on its page of LLM traces, not on its runs.
-EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
 class Outcome(NamedTuple):

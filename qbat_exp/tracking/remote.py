@@ -11,7 +11,7 @@ from typing import Any
 
 from qbat_exp.errors import StoreError
 from qbat_exp.tracking.client import mlflow_client
-from qbat_exp.tracking.record import EXPERIMENT_TAGS, FORMAT_TAG, IDENTITY_TAG, Outcome, Record
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, Outcome, Record
 from qbat_exp.tracking.spool import Spool
 from qbat_exp.tracking.store import Store
 
@@ -91,7 +91,7 @@ class RemoteStore(Store):
 
     def _experiment_id(self, record: Record, names: dict[str, str]) -> str:
         if record.experiment not in names.values():
-            names[self._client.create_experiment(record.experiment, tags=EXPERIMENT_TAGS)] = record.experiment
+            names[self._client.create_experiment(record.experiment)] = record.experiment
         return next(key for key, name in names.items() if name == record.experiment)
 
     def _experiment_names(self) -> dict[str, str]:

@@ -26,7 +26,8 @@ def serve(port: int) -> NoReturn:
             raise InputError(f"--port {port} cannot be used ({error}). Choose a free one from 1024 to 65535") from None
     store.prepare()
     store.drain()
-    print(f"{len(store.records()):,} runs in {store.location}. The UI is starting at http://{_HOST}:{port}", flush=True)
+    print(f"{len(store.records()):,} runs in {store.location}. The UI is starting at http://{_HOST}:{port}")
+    print('To see the runs, choose "Model training" at the top left, and an experiment.', flush=True)
     options = {
         "--backend-store-uri": f"sqlite:///{quote(str(store.path))}",
         "--artifacts-destination": database.artifact_root(store.path).as_uri(),
