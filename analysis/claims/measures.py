@@ -19,7 +19,10 @@ def value(claim: Claim, runs: Runs) -> Finding:
 def values(claim: Claim, runs: Runs) -> Finding:
     """The same, with a value for each level of the factor `by`."""
     groups = [group.tolist() for _, group in claim.runs(runs).groupby(claim.by).value]
-    found = [compare(paper, ours) for paper, ours in zip(claim.paper.split("; "), groups, strict=True)]
+    printed = claim.paper.split("; ")
+    if len(groups) < len(printed):
+        raise NoData
+    found = [compare(paper, ours) for paper, ours in zip(printed, groups, strict=True)]
     verdict = EXACT if all(part.verdict == EXACT for part in found) else DIFFERS
     return Finding(verdict, "; ".join(part.ours for part in found))
 
