@@ -68,10 +68,11 @@ def scaling() -> None:
     def row(name: str, cost: Cost) -> None:
         print(f"| {name} | {cost.seconds:.1f} | {cost.megabytes:.0f} |", flush=True)
 
-    row("324 points", measure([*QBAT_EXP, *GRID]))
+    small = [*QBAT_EXP, "m=4..6", *FACTORS]  # the less there is to compile, the more a growing overhead would show
+    row("324 points", measure([*small, "seed=1..9"]))
     with TemporaryDirectory() as folder:
-        row("3,240 points", measure([*QBAT_EXP, "m=4..12", *FACTORS, "seed=1..30"], folder))
-        row("the same again", measure([*QBAT_EXP, "m=4..12", *FACTORS, "seed=1..30"], folder))
+        row("3,240 points", measure([*small, "seed=1..90"], folder))
+        row("the same again", measure([*small, "seed=1..90"], folder))
         row("reading that store", measure(["-c", "from qbat_exp.analysis import load_runs; load_runs()"], folder))
 
 

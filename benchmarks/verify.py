@@ -52,7 +52,10 @@ def qcec(compiled: QuantumCircuit, logical: QuantumCircuit, m: int) -> str:
 def _timed(method: Method, result: Result, pipe: Connection) -> None:
     started = time.process_time()
     answer = method(result.compiled, result.logical, result.point.m)
-    pipe.send(f"{time.process_time() - started:.2f}" + (f" ({answer})" if answer not in ("", "equivalent") else ""))
+    pipe.send(
+        f"{time.process_time() - started:.2f}"
+        + (f" ({answer})" if answer and not answer.startswith("equivalent") else "")
+    )
 
 
 def within(limit: float, method: Method, result: Result) -> str:
@@ -89,7 +92,7 @@ def main(limit: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=30, help="seconds for Aer and for QCEC (default: %(default)s)")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for Aer and for QCEC (default: %(default)s)")
     threads = ("RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
     os.environ.update(dict.fromkeys(threads, "1"))
     main(parser.parse_args().limit)
