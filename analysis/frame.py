@@ -50,4 +50,5 @@ def _typed(name: str, values: pd.Series, is_metric: bool) -> pd.Series:
         return pd.to_numeric(values, errors="coerce").astype("Int64")
     if name in REALS or (is_metric and name not in (*FIELDS, *PARAMS, *TAGS)):
         return pd.to_numeric(values, errors="coerce").astype("float64")
-    return values.astype("string")
+    # A comparison on Arrow strings with gaps cannot be combined by & with one on an Int64 column.
+    return values.astype("string[python]")

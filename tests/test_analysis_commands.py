@@ -13,6 +13,7 @@ def test_the_store_as_a_typed_frame(real_store, tmp_path):
     runs = load_runs(real_store)
     assert len(runs) == RUNS
     assert runs.query("order == 'asc' and m == 8").sort_values("opt_level").cx.tolist() == [127, 65, 65, 65]
+    assert not ((runs.m == 8) & (runs.failure == "timeout")).any()
     types = {"m": "Int64", "cx": "Int64", "infidelity": "float64", "verification": "string", "imported": "bool"}
     nothing = load_runs(tmp_path / "absent.db")
     for frame in (runs, nothing):
