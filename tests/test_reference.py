@@ -1,0 +1,67 @@
+"""The shipped results: whole, current, and reproducible."""
+
+import csv
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+import qiskit
+
+from qbat_exp import Point, run
+from qbat_exp.analysis.claims import assess_all, tally
+from qbat_exp.analysis.exchange.reference import SHIPPED
+from qbat_exp.analysis.exchange.rows import read_runs
+from qbat_exp.analysis.frame import to_frame
+from qbat_exp.analysis.selection import Runs
+from qbat_exp.factors import FACTORS
+from qbat_exp.sweep.plan import plan
+from qbat_exp.sweep.studies import STUDIES, study_points
+
+SHIPPED_STUDIES = [study for study in STUDIES if study not in ("quick", "circuits")]
+
+
+def rows_of(study):
+    with open(SHIPPED / f"{study}.csv", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["qiskit_version"] == "2.5.2"]
+    return [(Point.from_factors({key: row[key] for key in FACTORS if row.get(key)}), row) for row in rows]
+
+
+@pytest.fixture(scope="module")
+def records():
+    files = sorted(SHIPPED.glob("*.csv"))
+    return [one for file in files for one in read_runs(file.read_bytes(), file.name, experiment="any")]
+
+
+@pytest.fixture(scope="module")
+def whole(records):
+    return assess_all(Runs(to_frame(records), None))
+
+
+@pytest.mark.parametrize("study", SHIPPED_STUDIES)
+def test_each_point_has_one_verified_row(study):
+    rows = rows_of(study)
+    assert Counter(point for point, _ in rows) == Counter(study_points(study))
+    unverified = [row for _, row in rows if row["verification"] not in ("passed", "approximate")]
+    assert all("memory gate" in row["verification.detail"] for row in unverified)
+
+
+@pytest.mark.skipif(qiskit.__version__ != "2.5.2", reason="the rows were computed with Qiskit 2.5.2")
+@pytest.mark.parametrize("study", SHIPPED_STUDIES)
+def test_rows_computed_again_have_the_same_counts(study):
+    small = [(point, row) for point, row in rows_of(study) if point.m <= (8 if study == "coherent" else 12)]
+    for point, row in random.Random(study).sample(small, 3):
+        assert plan({point: study})[0].identity == row["identity"]
+        metrics = run(point).metrics
+        assert all(metrics[name] == int(row[name]) for name in ("cx", "depth", "cx_pre", "depth_pre"))
+
+
+def test_the_readme_gives_the_verdicts_of_the_shipped_rows(whole):
+    readme = " ".join((Path(__file__).parents[1] / "README.md").read_text().split())
+    for verdict, count in tally(whole).items():
+        assert f"| {verdict} | {count} |" in readme
+
+
+def test_a_scattering_of_rows_gets_no_verdict_that_the_whole_would_not_give(records, whole):
+    part = assess_all(Runs(to_frame(random.Random(1).sample(records, 1500)), None))
+    assert all(some.verdict in ("not run", full.verdict) for (_, some), (_, full) in zip(part, whole, strict=True))
