@@ -18,6 +18,8 @@ class Verdict:
     """What went wrong and on which input, or which limit was reached."""
     metrics: dict[str, float] = field(default_factory=dict)
     """What else the method measured."""
+    proved: bool = False
+    """Whether the status holds for every input state, and not only for a sample."""
 
 
 def grade(infidelity: float) -> str:
