@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from qbat_exp.factors import FACTORS, Whole
-from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, Record
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, PROVED_TAG, Record
 
 FIELDS = ("run_id", "experiment", "name", "status", "start_time", "end_time")
 PARAMS = (*FACTORS, "orientation")
@@ -20,7 +20,7 @@ REALS = (
     *("ancilla_zero_probability", "statevector_bytes", "simulation_seconds", "compile_seconds", "verify_seconds"),
 )
 TAGS = (
-    *("verification", "verification.method", "verification.logical", "verification.detail", "failure"),
+    *("verification", "verification.method", PROVED_TAG, "verification.logical", "verification.detail", "failure"),
     *("qiskit_version", "qbat_exp_version", "python_version", FORMAT_TAG, IDENTITY_TAG),
     *("logical.fingerprint", "logical.mirrored", "circuit.sha256", "topology.sha256"),
 )
@@ -39,6 +39,31 @@ def to_frame(records: Sequence[Record]) -> pd.DataFrame:
     metrics = {key for record in records for key in record.metrics}
     frame = pd.DataFrame(rows, columns=[*usual, *others], dtype=object)
     return pd.DataFrame({name: _typed(name, frame[name], name in metrics) for name in frame})
+
+
+def to_records(frame: pd.DataFrame) -> list[Record]:
+    """What decides whether a run counts and is proved: its factors, usual tags and times. Its id is its row number."""
+
+    def present(columns: Sequence[str]) -> list[dict[str, str]]:
+        rows = frame[list(columns)].astype("string").fillna("").to_numpy(object).tolist()
+        return [{key: value for key, value in zip(columns, row, strict=True) if value} for row in rows]
+
+    ends = frame.end_time.dt.as_unit("ms").astype("int64").tolist()
+    rows = zip(frame.status.tolist(), present(tuple(FACTORS)), present(TAGS), frame.imported, ends, strict=True)
+    return [
+        Record(
+            run_id=str(row),
+            experiment="",
+            name="",
+            status=status,
+            params=params,
+            metrics={},
+            tags=tags | {IMPORTED_TAG: "true"} if imported else tags,
+            start_time=end,
+            end_time=end,
+        )
+        for row, (status, params, tags, imported, end) in enumerate(rows)
+    ]
 
 
 def _typed(name: str, values: pd.Series, is_metric: bool) -> pd.Series:

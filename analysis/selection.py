@@ -10,8 +10,10 @@ import pandas as pd
 from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS
 from qbat_exp.sweep.studies import study_points
+from qbat_exp.tracking.counting import rank
+from qbat_exp.tracking.record import UPHELD
 
-from .frame import COUNTS, PARAMS, TAGS, WHOLE_PARAMS
+from .frame import COUNTS, PARAMS, TAGS, WHOLE_PARAMS, to_records
 
 PAPER_QISKIT = "2.5.2"
 COMMAND = "python -m qbat_exp"
@@ -28,11 +30,10 @@ class Runs:
     """The runs that count, and notes on those that do not."""
 
     def __init__(self, stored: pd.DataFrame, qiskit: str | None = None) -> None:
-        self.stored = _for_arithmetic(stored)
+        records = to_records(stored)
+        self.stored = _for_arithmetic(stored).assign(proved=[record.proved for record in records])
         self.qiskit = _chosen_version(self.stored.qiskit_version, qiskit)
-        ranked = self.stored.assign(
-            judged=self.stored.failure.isin(["", "verification"]), computed=~self.stored.imported
-        ).sort_values(["judged", "computed", "end_time"], kind="stable")
+        ranked = self.stored.iloc[[int(record.run_id) for record in sorted(records, key=rank)]]
         current = _of_latest_revision(ranked)
         self.every_version = current.drop_duplicates(["qiskit_version", "point"], keep="last")
         self.chosen = where(self.every_version, qiskit_version=self.qiskit)
@@ -73,6 +74,7 @@ class Runs:
             "Left out, as their construction or input file has changed since": len(same_version) - len(current),
             "Left out, as another run of the same point counts": len(finished) - len(self.finished),
             "Points whose repeated runs disagree in CX or depth": conflicts,
+            "Used, and checked on a sample rather than proved": len(sampled(self.finished)),
             "Used, though not verified": len(where(self.finished, verification=["inconclusive", "skipped"])),
             "Used, and imported rather than computed here": int(self.finished.imported.sum()),
         }
@@ -85,6 +87,11 @@ def where(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     for column, wanted in values.items():
         frame = frame[frame[column].isin(wanted if isinstance(wanted, list) else [wanted])]
     return frame
+
+
+def sampled(frame: pd.DataFrame) -> pd.DataFrame:
+    """The runs that a check upheld without covering every input."""
+    return where(frame, verification=list(UPHELD), proved=False)
 
 
 def some(frame: pd.DataFrame, *remedy: str) -> pd.DataFrame:

@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from qbat_exp.tracking.record import UPHELD
+
 from .. import labels
 from ..quantities import CASCADE, gains, relative_range, root_spreads, seed_spreads
 from ..selection import Runs, some, where
@@ -93,7 +95,8 @@ def baselines(runs: Runs) -> Table:
 
 
 def grades(group: pd.DataFrame) -> str:
-    return ", ".join(sorted(set(group.verification)))
+    reach = group.proved.map({True: " (proved)", False: " (sampled)"}).where(group.verification.isin(UPHELD), "")
+    return ", ".join(sorted(set(group.verification + reach)))
 
 
 def _median_and_range(name: str, values: pd.Series) -> dict[str, Any]:

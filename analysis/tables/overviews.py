@@ -7,7 +7,7 @@ from qbat_exp.sweep.studies import STUDIES
 from .. import labels
 from ..claims import assess_all, headline
 from ..comparisons import FRONTIER_M, METHODS, file_runs, frontier_runs
-from ..selection import Runs, planned, where
+from ..selection import Runs, planned, sampled, where
 from .derived import grades
 from .table import Table
 
@@ -63,13 +63,17 @@ def coverage(runs: Runs) -> Table:
         tried = runs.chosen[runs.chosen.circuit == "file" if study == "circuits" else runs.chosen.point.isin(wanted)]
         row = {"Study": study, "Points": len(wanted) or len(tried), "Missing": max(len(wanted) - len(tried), 0)}
         row |= {grade.capitalize(): len(where(tried, verification=grade)) for grade in _GRADES}
+        row |= {"Proved as compiled": int(tried.proved.sum()), "Only sampled": len(sampled(tried))}
         row["Logical circuit proved"] = int((tried["verification.logical"] == "proved").sum())
         methods = tried["verification.method"].value_counts().items()
         rows.append(row | {"Methods": ", ".join(f"{method} {count:,}" for method, count in methods)})
     notes = [
         "Each compiled circuit is checked at its full width. Passed is an infidelity of at most 1e-10. Approximate is "
-        "at most 1e-4, or the error that an approximate QFT's degree predicts. Inconclusive reached a time or memory "
-        "limit. Failed includes points that gave no circuit. A point that two studies share is counted in both."
+        "at most 1e-4, or the error that an approximate QFT's degree predicts. Inconclusive could be neither "
+        "upheld nor refuted within the limits. Failed includes points that gave no circuit. A point that two studies "
+        "share is counted in both.",
+        "A passed or approximate run is either proved as compiled, for every input, or only sampled, which is no "
+        "proof. A proof of the logical circuit says nothing of what the compiler made of it.",
     ]
     return Table("Verification coverage", rows, notes=notes)
 

@@ -14,7 +14,8 @@ from qbat_exp.sweep.plan import Job, balanced_batches
 from qbat_exp.sweep.records import failure_record
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.tracking import open_store
-from qbat_exp.tracking.record import Outcome
+from qbat_exp.tracking.counting import settled
+from qbat_exp.tracking.record import IDENTITY_TAG, Outcome
 from qbat_exp.tracking.store import Store
 
 INTERRUPTED = 128 + signal.SIGINT
@@ -26,12 +27,11 @@ def execute(jobs: Sequence[Job], settings: Settings, launch: Launch) -> int:
         store.spool.require_writable()
         store.spool.remove_abandoned_drafts()
     # The spool is read first: another sweep may move a result from there to the store at any time.
-    waiting = {record.settles: record.outcome for record in store.spool.waiting() if record.settles}
-    outcomes = store.finished() | waiting
-    if settings.force:
-        outcomes = {}
+    known = [*store.spool.waiting(), *store.computed()]
+    outcomes = {} if settings.force else {identity: run.outcome for identity, run in settled(known).items()}
     left = [job for job in jobs if job.identity not in outcomes]
-    print(summary.workload(jobs, left), flush=True)
+    doubted = {run.tags.get(IDENTITY_TAG) for run in known if run.needs_new_check and not settings.force}
+    print(summary.workload(jobs, left, sum(job.identity in doubted for job in left)), flush=True)
     if settings.dry_run:
         print(summary.listing(jobs, outcomes))
         return 0

@@ -17,7 +17,7 @@ from qbat_exp.runner import Result
 from qbat_exp.sweep.grid import GROUPS
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.schema import Settings
-from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, PROVED_TAG, Record
 
 _LONGEST_NAME = 250
 _LONGEST_DETAIL = 2000
@@ -28,6 +28,7 @@ def result_record(job: Job, result: Result, started: float, tags: dict[str, str]
     tags = tags | {
         "verification": verdict.status,
         "verification.method": verdict.method,
+        PROVED_TAG: "true" if verdict.proved else "false",
         "verification.logical": result.proof,
     }
     if verdict.status == "failed":
@@ -37,7 +38,7 @@ def result_record(job: Job, result: Result, started: float, tags: dict[str, str]
 
 def failure_record(job: Job, started: float, failure: str, reason: str) -> Record:
     """A point that gave no circuit. `failure` is `error`, `timeout` or `worker_lost`."""
-    tags = {"verification": "failed", "verification.method": "none", "failure": failure}
+    tags = {"verification": "failed", "verification.method": "none", PROVED_TAG: "false", "failure": failure}
     return _record(job, started, {} if job.point.m is None else {"m": job.point.m}, tags, reason, False)
 
 

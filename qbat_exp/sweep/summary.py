@@ -7,17 +7,18 @@ from typing import Any
 
 from qbat_exp.factors import FACTORS
 from qbat_exp.sweep.plan import Job
-from qbat_exp.tracking.record import Outcome
+from qbat_exp.tracking.record import UPHELD, Outcome
 
 _MOST_ROWS = 40
 Outcomes = Mapping[str, Outcome]
 
 
-def workload(jobs: Sequence[Job], left: Sequence[Job]) -> str:
+def workload(jobs: Sequence[Job], left: Sequence[Job], doubted: int = 0) -> str:
     seconds = sum(job.seconds for job in left)
     estimate = f"{seconds / 60:,.0f} min" if seconds > 120 else f"{max(seconds, 1):.0f} s"
     counts = f"{_points(len(jobs))}: {len(jobs) - len(left):,} done, {len(left):,} left"
-    return counts + (f" (roughly {estimate} on one core)" if left else "")
+    again = f"\nChecking {_points(doubted)} again: an earlier release passed them on a sample that can miss a fault."
+    return counts + f" (roughly {estimate} on one core)" * bool(left) + again * bool(doubted)
 
 
 def listing(jobs: Sequence[Job], outcomes: Outcomes) -> str:
@@ -35,7 +36,6 @@ def results(jobs: Sequence[Job], outcomes: Outcomes, location: str) -> str:
     for grade in ("inconclusive", "failed"):
         noted = [f"{grade}: {job.point.name}: {end.detail}" for job, end in ended if end.verification == grade]
         lines += noted if grade == "failed" else _capped(noted)
-    lines.append(f"{_points(len(jobs))}: {_tally(grades)}")
     if grades["inconclusive"]:
         lines.append(
             "To check inconclusive points again, raise verify.max_seconds or verify.max_gb and add force=true."
@@ -45,7 +45,19 @@ def results(jobs: Sequence[Job], outcomes: Outcomes, location: str) -> str:
     lines.append(
         f"Store: {location}. Compare runs with `python -m qbat_exp ui`; draw with `python -m qbat_exp figures`."
     )
+    lines.append(f"{_points(len(jobs))}: {_tally(grades)}{_proofs([outcome for _, outcome in ended])}")
     return "\n".join(lines)
+
+
+def _proofs(outcomes: Sequence[Outcome]) -> str:
+    upheld = Counter(outcome.proved for outcome in outcomes if outcome.verification in UPHELD)
+    kinds = {"proved for every input": upheld[True], "only sampled": upheld[False]}
+    return "; " * bool(upheld) + ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+
+
+def _grade(outcome: Outcome) -> str:
+    reach = " (proved)" if outcome.proved else " (sampled)"
+    return outcome.verification + reach * (outcome.verification in UPHELD)
 
 
 def _table(ended: Sequence[tuple[Job, Outcome]]) -> list[str]:
@@ -63,8 +75,8 @@ def _table(ended: Sequence[tuple[Job, Outcome]]) -> list[str]:
     rows = [[*keys, "cx", "depth", "verification"]]
     for row, group in groups.items():
         counts = [_spread(getattr(outcome, metric) for outcome in group) for metric in ("cx", "depth")]
-        grades = Counter(outcome.verification for outcome in group)
-        verification = _tally(grades) if len(group) > 1 else group[0].verification
+        grades = Counter(map(_grade, group))
+        verification = _tally(grades) if len(group) > 1 else _grade(group[0])
         rows.append([*("-" if value is None else str(value) for value in row), *counts, verification])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     header, *body = ("  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows)

@@ -5,6 +5,7 @@ running, and writing or reading thousands takes a second instead of minutes. The
 """
 
 import sqlite3
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,14 +15,12 @@ from typing import Any
 
 from qbat_exp.errors import StoreError
 from qbat_exp.tracking import database
-from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, Outcome, Record
+from qbat_exp.tracking.counting import is_repeat
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, IMPORTED_TAG, Record
 from qbat_exp.tracking.spool import Spool
 from qbat_exp.tracking.store import Store
 
-_SETTLED = f"""
-    FROM tags AS identity JOIN runs USING (run_uuid)
-    WHERE identity.key = '{IDENTITY_TAG}' AND status = 'FINISHED' AND lifecycle_stage = 'active'
-    AND NOT EXISTS (SELECT 1 FROM tags WHERE key = '{IMPORTED_TAG}' AND run_uuid = runs.run_uuid)"""
+_TAGGED = "SELECT run_uuid FROM tags WHERE key = "
 
 
 class LocalStore(Store):
@@ -33,42 +32,10 @@ class LocalStore(Store):
         self.spool = Spool(self.path.parent / "spool" / self.path.name)
 
     def records(self) -> list[Record]:
-        if not self._open():
-            return []
-        with database.transaction(self.path) as db:
-            params, metrics, tags = (_by_run(db, table) for table in ("params", "latest_metrics", "tags"))
-            runs = db.execute(
-                "SELECT run_uuid, experiments.name, runs.name, status, start_time, end_time "
-                "FROM runs JOIN experiments USING (experiment_id) "
-                "WHERE runs.lifecycle_stage = 'active' AND status IN ('FINISHED', 'FAILED') ORDER BY end_time"
-            ).fetchall()
-        return [
-            Record(
-                run_id=run_id,
-                experiment=experiment,
-                name=name,
-                status=status,
-                start_time=start,
-                end_time=end,
-                params=params[run_id],
-                metrics=metrics[run_id],
-                tags={key: value for key, value in tags[run_id].items() if not key.startswith("mlflow.")},
-            )
-            for run_id, experiment, name, status, start, end in runs
-            if FORMAT_TAG in tags[run_id]
-        ]
+        return self._read("1")
 
-    def finished(self) -> dict[str, Outcome]:
-        if not self._open():
-            return {}
-        shown = ("tags", "verification"), ("latest_metrics", "cx"), ("latest_metrics", "depth")
-        columns = ", ".join(
-            f"(SELECT value FROM {table} WHERE key = '{key}' AND run_uuid = runs.run_uuid)"
-            for table, key in (*shown, ("tags", "verification.detail"))
-        )
-        with database.transaction(self.path) as db:
-            rows = db.execute(f"SELECT identity.value, {columns} {_SETTLED} ORDER BY end_time")
-            return {identity: Outcome(grade, cx, depth, detail or "") for identity, grade, cx, depth, detail in rows}
+    def computed(self) -> list[Record]:
+        return self._read(f"run_uuid NOT IN ({_TAGGED} '{IMPORTED_TAG}')")
 
     def artifacts(self, run_id: str, scratch: Path | None = None) -> Path:
         return database.artifact_root(self.path) / run_id / "artifacts"
@@ -80,17 +47,23 @@ class LocalStore(Store):
     def write(self, records: Sequence[Record]) -> None:
         self.prepare()
         with database.transaction(self.path, writing=True) as db:
-            asked = [record.settles for record in records]
-            query = f"SELECT identity.value {_SETTLED} AND identity.value IN ({', '.join('?' * len(asked))})"
-            settled = {identity for (identity,) in db.execute(query, asked)}
-            for record in records:
+            asked = [record.tags.get(IDENTITY_TAG) for record in records]
+            same_points = f"run_uuid IN ({_TAGGED} '{IDENTITY_TAG}' AND value IN ({', '.join('?' * len(asked))}))"
+            held = defaultdict(list)
+            for run in _select(db, same_points, asked):
+                held[run.tags.get(IDENTITY_TAG)].append(run)
+            for record, identity in zip(records, asked, strict=True):
                 stored = db.execute("SELECT 1 FROM runs WHERE run_uuid = ?", (record.run_id,)).fetchone()
-                if stored or (record.settles in settled and not record.forced):
-                    continue
-                self._move_artifacts(record)
-                self._insert(db, record)
-                if record.settles:
-                    settled.add(record.settles)
+                if not stored and not is_repeat(record, held[identity]):
+                    self._move_artifacts(record)
+                    self._insert(db, record)
+                    held[identity].append(record)
+
+    def _read(self, condition: str) -> list[Record]:
+        if not self._open():
+            return []
+        with database.transaction(self.path) as db:
+            return _select(db, condition)
 
     def _open(self) -> bool:
         if not database.exists(self.path):
@@ -142,8 +115,32 @@ class LocalStore(Store):
         ).lastrowid
 
 
-def _by_run(db: sqlite3.Connection, table: str) -> dict[str, dict[str, Any]]:
-    values: dict[str, dict[str, Any]] = defaultdict(dict)
-    for run_id, key, value in db.execute(f"SELECT run_uuid, key, value FROM {table}"):
-        values[run_id][key] = value
-    return values
+def _select(db: sqlite3.Connection, condition: str, values: Sequence[Any] = ()) -> list[Record]:
+    def by_run(table: str) -> dict[str, dict[str, Any]]:
+        found: dict[str, dict[str, Any]] = defaultdict(dict)
+        for run_id, key, value in db.execute(f"SELECT run_uuid, key, value FROM {table} WHERE {condition}", values):
+            found[run_id][sys.intern(key)] = value
+        return found
+
+    params, metrics, tags = map(by_run, ("params", "latest_metrics", "tags"))
+    runs = db.execute(
+        "SELECT run_uuid, experiments.name, runs.name, status, start_time, end_time "
+        "FROM runs JOIN experiments USING (experiment_id) "
+        f"WHERE runs.lifecycle_stage = 'active' AND status IN ('FINISHED', 'FAILED') AND {condition} ORDER BY end_time",
+        values,
+    )
+    return [
+        Record(
+            run_id=run_id,
+            experiment=experiment,
+            name=name,
+            status=status,
+            start_time=start,
+            end_time=end,
+            params=params[run_id],
+            metrics=metrics[run_id],
+            tags={key: value for key, value in tags[run_id].items() if not key.startswith("mlflow.")},
+        )
+        for run_id, experiment, name, status, start, end in runs
+        if FORMAT_TAG in tags[run_id]
+    ]

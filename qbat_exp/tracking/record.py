@@ -8,6 +8,9 @@ FORMAT_VERSION = 1
 FORMAT_TAG = "format_version"
 IDENTITY_TAG = "identity"
 IMPORTED_TAG = "imported"
+PROVED_TAG = "verification.proved"
+UPHELD = ("passed", "approximate")
+"""The grades that a check gives a circuit in which it found no fault."""
 
 
 class Outcome(NamedTuple):
@@ -17,6 +20,7 @@ class Outcome(NamedTuple):
     cx: float | None
     depth: float | None
     detail: str
+    proved: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +40,31 @@ class Record:
     """Store it even if its point has a finished run."""
 
     @property
+    def imported(self) -> bool:
+        return IMPORTED_TAG in self.tags
+
+    @property
+    def proved(self) -> bool:
+        """Whether the compiled circuit was upheld for every input. A counterexample is no such proof."""
+        grade = self.tags.get("verification")
+        if PROVED_TAG in self.tags:
+            return self.tags[PROVED_TAG] == "true" and grade in UPHELD
+        # Without the tag, `approximate` is the error of basis states and their pairs, and bounds no other state.
+        return grade == "passed" and self.tags.get("verification.method") == "basis_exhaustive"
+
+    @property
+    def needs_new_check(self) -> bool:
+        """Runs without the tag were sampled on inputs that may never fire the wide gates of a user's circuit."""
+        sampled = self.tags.get("verification") in UPHELD and PROVED_TAG not in self.tags and not self.proved
+        return sampled and self.params.get("circuit") == "file" and self.params.get("verify") == "auto"
+
+    @property
     def settles(self) -> str | None:
-        """The identity of the point that this run spares from being compiled again, if any."""
-        return self.tags.get(IDENTITY_TAG) if self.status == "FINISHED" and IMPORTED_TAG not in self.tags else None
+        """The identity of the point that this run, if it counts, spares from being compiled again."""
+        usable = self.status == "FINISHED" and not self.imported and not self.needs_new_check
+        return self.tags.get(IDENTITY_TAG) if usable else None
 
     @property
     def outcome(self) -> Outcome:
-        detail = self.tags.get("verification.detail", "")
-        return Outcome(self.tags.get("verification", ""), self.metrics.get("cx"), self.metrics.get("depth"), detail)
+        grade, detail = (self.tags.get(key, "") for key in ("verification", "verification.detail"))
+        return Outcome(grade, self.metrics.get("cx"), self.metrics.get("depth"), detail, self.proved)

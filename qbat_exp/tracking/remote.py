@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -11,7 +12,8 @@ from typing import Any
 
 from qbat_exp.errors import StoreError
 from qbat_exp.tracking.client import mlflow_client
-from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, Outcome, Record
+from qbat_exp.tracking.counting import is_repeat
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, Record
 from qbat_exp.tracking.spool import Spool
 from qbat_exp.tracking.store import Store
 
@@ -29,7 +31,7 @@ class RemoteStore(Store):
         self._uri = uri
         self.location = re.sub(r"//[^/]*@", "//", uri).rstrip("/")
         self.spool = Spool(home.resolve() / "spool" / f"server-{sha256(self.location.encode()).hexdigest()[:12]}")
-        self._last_known = self.spool.folder / "finished.jsonl"
+        self._last_known = self.spool.folder / "known.jsonl"
 
     @cached_property
     def _client(self) -> Any:
@@ -38,23 +40,21 @@ class RemoteStore(Store):
     def records(self) -> list[Record]:
         with self._talking():
             names = self._experiment_names()
-            runs = self._search(names, f"tags.{FORMAT_TAG} != ''")
-            ended = [_record(run, names) for run in runs if run.info.status in ("FINISHED", "FAILED")]
+            ended = _ended(self._search(names, f"tags.{FORMAT_TAG} != ''"), names)
         for version in {record.tags[FORMAT_TAG] for record in ended}:
             self._require_known_format(version)
         return sorted(ended, key=lambda record: record.end_time)
 
-    def finished(self) -> dict[str, Outcome]:
+    def computed(self) -> list[Record]:
         """While a server that was reached before is down, its last answer stands in."""
         try:
-            records = self.records()
+            records = [record for record in self.records() if not record.imported]
         except Unreachable:
             if not self._last_known.is_file():
                 raise
-            whole_lines = self._last_known.read_text().split("\n")[:-1]
-            return {identity: Outcome(*outcome) for identity, *outcome in map(json.loads, whole_lines)}
+            return list(self._recall())
         self._remember(records, "w")
-        return {record.settles: record.outcome for record in records if record.settles}
+        return records
 
     def artifacts(self, run_id: str, scratch: Path) -> Path:
         (scratch / run_id).mkdir(parents=True, exist_ok=True)
@@ -77,7 +77,7 @@ class RemoteStore(Store):
         same_point = list(self._search(names, f"tags.{IDENTITY_TAG} = '{_hex(record.tags[IDENTITY_TAG])}'"))
         begun = next((run for run in same_point if run.data.tags.get(_RESULT_TAG) == record.run_id), None)
         if begun is None:
-            if record.settles and not record.forced and any(_record(run, names).settles for run in same_point):
+            if is_repeat(record, _ended(same_point, names)):
                 return
             tags = record.tags | {_RESULT_TAG: record.run_id}
             begun = self._client.create_run(self._experiment_id(record, names), record.start_time, tags, record.name)
@@ -102,9 +102,14 @@ class RemoteStore(Store):
         return _pages(lambda token: self._client.search_runs(list(names), condition, page_token=token))
 
     def _remember(self, records: Sequence[Record], mode: str) -> None:
-        lines = [json.dumps([record.settles, *record.outcome]) + "\n" for record in records if record.settles]
+        lines = [json.dumps(asdict(record)) + "\n" for record in records if not record.imported]
         with suppress(OSError), open(self._last_known, mode) as file:
             file.writelines(lines)
+
+    def _recall(self) -> Iterator[Record]:
+        for line in self._last_known.read_text().splitlines():
+            with suppress(ValueError):  # torn by a kill
+                yield Record(**json.loads(line))
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
@@ -129,6 +134,10 @@ def _pages(fetch: Callable[[str | None], Any]) -> Iterator[Any]:
 def _hex(text: str) -> str:
     """An identity may come from an imported file, and goes into a query."""
     return re.sub(r"[^0-9a-f]", "", text)
+
+
+def _ended(runs: Iterable[Any], names: dict[str, str]) -> list[Record]:
+    return [_record(run, names) for run in runs if run.info.status in ("FINISHED", "FAILED")]
 
 
 def _record(run: Any, names: dict[str, str]) -> Record:

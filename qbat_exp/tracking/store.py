@@ -9,6 +9,7 @@ from threading import Event
 from filelock import FileLock
 
 from qbat_exp.errors import StoreError
+from qbat_exp.tracking.counting import settled
 from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, Outcome, Record
 from qbat_exp.tracking.spool import Spool
 
@@ -26,8 +27,8 @@ class Store(ABC):
         """Every run of this package that has ended and is not deleted, oldest first."""
 
     @abstractmethod
-    def finished(self) -> dict[str, Outcome]:
-        """The points that need no compiling, by identity."""
+    def computed(self) -> list[Record]:
+        """The records that a sweep resumes by: those that were not imported."""
 
     @abstractmethod
     def artifacts(self, run_id: str, scratch: Path) -> Path:
@@ -41,13 +42,18 @@ class Store(ABC):
     def write(self, records: Sequence[Record]) -> None:
         """Store spooled records, unless stored already. It is safe to repeat after a kill at any moment."""
 
+    def finished(self) -> dict[str, Outcome]:
+        """The points that need no compiling, by identity."""
+        return {identity: run.outcome for identity, run in settled(self.computed()).items()}
+
     def drain(self, stop: Event | None = None) -> None:
         """Move every waiting result into the store. Sweeps that share the spool take turns."""
         if not self.spool.folder.is_dir():
             return
         try:
             with FileLock(self.spool.folder / "drain.lock"):
-                waiting = self.spool.waiting()
+                # In order, since whether a result is a repeat depends on the verdicts before it.
+                waiting = iter(sorted(self.spool.waiting(), key=lambda record: record.end_time))
                 while not (stop and stop.is_set()) and (records := list(islice(waiting, self.records_per_write))):
                     self.write(records)
                     for record in records:
