@@ -1,6 +1,7 @@
 """What makes two runs the same run, so that one may stand for the other."""
 
 import json
+from collections.abc import Sequence
 from hashlib import file_digest, sha256
 from pathlib import Path
 
@@ -23,6 +24,11 @@ def identity(point: Point, fingerprint: str, files: dict[str, str]) -> str:
     factors = point.factors | {key: [Path(point.factors[key]).name, digest] for key, digest in files.items()}
     described = json.dumps([factors, fingerprint, qiskit.__version__, PROTOCOL_REVISION], sort_keys=True)
     return sha256(described.encode()).hexdigest()[:32]
+
+
+def placement_digest(sites: Sequence[int] | None) -> str:
+    """Of the sites that a construction chose for itself, if any. A run stands for a point only if this is equal too."""
+    return "" if sites is None else sha256(" ".join(map(str, sites)).encode()).hexdigest()[:32]
 
 
 def file_digests(point: Point) -> dict[str, str]:

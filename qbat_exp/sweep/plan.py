@@ -9,7 +9,7 @@ from qbat_exp.circuits import Construction, build
 from qbat_exp.circuits.fingerprint import fingerprint
 from qbat_exp.compiler.topologies import site_count
 from qbat_exp.errors import InputError
-from qbat_exp.identity import file_digests, identity
+from qbat_exp.identity import file_digests, identity, placement_digest
 from qbat_exp.point import Point
 from qbat_exp.verify.statevector import bytes_needed, require_device
 from qbat_exp.verify.task import require_verifiable
@@ -24,10 +24,12 @@ class Job:
     """A rough estimate, for balancing the load and for the progress bar."""
     memory: float
     """Bytes of statevector, if any."""
+    placement: str = ""
 
 
 class _Outline(NamedTuple):
     fingerprint: str
+    placement: str
     width: int
     cx: float
 
@@ -71,7 +73,8 @@ def _outline(point: Point, verified: bool) -> _Outline:
             require_verifiable(built.source)
         except InputError as error:
             raise InputError(f"circuit.path: {point.circuit_path}: {error}") from None
-    return _Outline(fingerprint(built.circuit), built.circuit.num_qubits, _rough_cx(built))
+    placement = placement_digest(built.placement)
+    return _Outline(fingerprint(built.circuit), placement, built.circuit.num_qubits, _rough_cx(built))
 
 
 def _rough_cx(built: Construction) -> float:
@@ -88,4 +91,4 @@ def _job(point: Point, experiment: str, outline: _Outline, files: dict[str, str]
     if point.verify == "statevector":
         memory = bytes_needed(sites, 0)
         seconds += 2.0 ** min(sites, 30) * outline.cx / 2e9
-    return Job(point, experiment, identity(point, outline.fingerprint, files), seconds, memory)
+    return Job(point, experiment, identity(point, outline.fingerprint, files), seconds, memory, outline.placement)
