@@ -1,6 +1,7 @@
 """Read a user's file however it was saved, and report what is wrong with it in one form."""
 
 import codecs
+import re
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _INVISIBLE = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " "}
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # left from a copy out of Markdown
 
 
 class Malformed(Exception):
@@ -64,6 +66,8 @@ def decode(data: bytes) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
     for found, plain in _INVISIBLE.items():
         text = text.replace(found, plain)
+    if "```" in text:
+        text = _FENCE.sub("", text)
     if "\0" in text:
         raise Malformed("this is binary data, not text", line_at(text, text.index("\0")))
     if not text.strip():

@@ -1,9 +1,7 @@
 """Read a device's edge list from JSON or CSV."""
 
-import csv
 import json
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 from json.decoder import JSONArray  # type: ignore[attr-defined]
 from json.scanner import py_make_scanner  # type: ignore[attr-defined]
@@ -11,16 +9,13 @@ from typing import Any
 
 import rustworkx
 
+from qbat_exp.compiler.device_csv import NUMBER, Row, csv_rows
 from qbat_exp.text_files import MEGABYTE, FilePath, Malformed, decode, line_at, quoted, read_bytes
 
 MAX_BYTES = 4 * MEGABYTE
 MAX_SITES = 10_000
 
-_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?", re.IGNORECASE)
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but not a spreadsheet's #N/A or #REF!, which is a lost edge
 _JSON_START = re.compile(r"^[ \t]*[\[{]", re.MULTILINE)
-_COLUMN_NAMES = (("source", "target"), ("control", "target"), ("from", "to"), ("a", "b"), ("u", "v"))
-_Row = tuple[int, list[Any]]  # a line number, and the two ends of an edge as written
 
 
 def read_edges(path: FilePath) -> list[tuple[int, int]]:
@@ -34,7 +29,7 @@ def read_edges(path: FilePath) -> list[tuple[int, int]]:
 @lru_cache(maxsize=8)
 def _edges(data: bytes) -> tuple[tuple[int, int], ...]:
     text = decode(data)
-    rows, sites = _json_rows(text) if _JSON_START.search(text) else (_csv_rows(text), None)
+    rows, sites = _json_rows(text) if _JSON_START.search(text) else (csv_rows(text), None)
     lines: dict[tuple[int, int], int] = {}
     for line, ends in rows:
         if len(ends) != 2:
@@ -54,7 +49,7 @@ def _edges(data: bytes) -> tuple[tuple[int, int], ...]:
 def _whole_number(value: object) -> int | None:
     """Spreadsheets and NumPy write 3 as 3.0, 3,0 or 3.0e+00."""
     text = str(value).strip()
-    number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else -1.0
+    number = float(text.replace(",", ".")) if NUMBER.fullmatch(text) else -1.0
     return int(number) if number >= 0 and number.is_integer() else None
 
 
@@ -77,7 +72,7 @@ def _require_connected(lines: dict[tuple[int, int], int], sites: int) -> None:
             raise Malformed(f"the device is disconnected: no path leads from site 0 to site {low}", line)
 
 
-def _json_rows(text: str) -> tuple[list[_Row], int | None]:
+def _json_rows(text: str) -> tuple[list[Row], int | None]:
     document, starts = _parse_json(text)
     sites = None
     if isinstance(document, dict):
@@ -88,7 +83,7 @@ def _json_rows(text: str) -> tuple[list[_Row], int | None]:
     count = _whole_number(sites)
     if sites is not None and not 2 <= (count or 0) <= MAX_SITES:
         raise Malformed(f"the number of sites is {quoted(sites)}, and must be from 2 to {MAX_SITES:,}")
-    rows: list[_Row] = []
+    rows: list[Row] = []
     offset = starts[id(document)]
     line = line_at(text, offset)
     for edge in document:
@@ -115,50 +110,7 @@ def _parse_json(text: str) -> tuple[Any, dict[int, int]]:
     try:
         return decoder.decode(text), starts
     except json.JSONDecodeError as error:
-        raise Malformed(f"not valid JSON: {error.msg}", error.lineno) from error
+        found = text[error.pos :].partition("\n")[0]
+        raise Malformed(f"not valid JSON: {error.msg}, found {quoted(found)}", error.lineno) from error
     except (RecursionError, ValueError) as error:
         raise Malformed("the JSON is nested too deeply, or has too long a number, for an edge list") from error
-
-
-def _csv_rows(text: str) -> Iterator[_Row]:
-    """Rows without a number are titles or the header, but only above the first edge."""
-    header: list[str] = []
-    started = False
-    for line, content in enumerate(text.split("\n"), 1):
-        cells = _cells(_COMMENT.sub("", content), line)
-        if not any(cells):
-            continue
-        if not started and not _starts_the_edges(cells):
-            header = [cell.lower() for cell in cells]
-            continue
-        started = True
-        yield line, _ends(cells, header, line)
-
-
-def _cells(content: str, line: int) -> list[str]:
-    delimiter = next((mark for mark in ";\t|," if mark in content.strip()), " ")
-    try:
-        cells = next(csv.reader([content.strip()], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise Malformed(f"not valid CSV: {error}", line) from error
-    return [cell.strip() for cell in cells]
-
-
-def _starts_the_edges(cells: list[str]) -> bool:
-    """A damaged first edge must not pass for a header, but a title such as "Device with 27 sites" must."""
-    filled = [cell for cell in cells if cell]
-    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in filled]
-    return numeric[0] or (len(filled) == 2 and numeric[1])
-
-
-def _ends(cells: list[str], header: list[str], line: int) -> list[str]:
-    for names in _COLUMN_NAMES:
-        if set(names) <= set(header) and len(cells) >= len(header):
-            return [cells[header.index(name)] for name in names]
-    if len(header) == len(cells) > 2 and not header[0]:
-        cells = cells[1:]  # the row numbers of a data frame
-    while not cells[0] and len(cells) > 2:
-        cells = cells[1:]
-    if any(cell.isdecimal() for cell in cells[2:]):
-        raise Malformed("more than two columns hold whole numbers. Name the two sites' columns source and target", line)
-    return cells[:2]
