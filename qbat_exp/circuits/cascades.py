@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,9 @@ from qiskit.circuit.library import CXGate
 
 from qbat_exp.circuits.bat import add_stage, disjoint_cascade, qbat_cascade
 from qbat_exp.circuits.construction import Construction, construction, significance
+from qbat_exp.circuits.readout import remove_readout
 from qbat_exp.circuits.syntheses import synthesize
+from qbat_exp.compiler.blocks import open_loops, with_blocks_opened
 from qbat_exp.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,9 +50,15 @@ def from_file(point: Point) -> Construction:
     from qbat_exp.sharing import order_controls
 
     source = read_circuit(point.circuit_path)
-    source.remove_final_measurements()
+    remove_readout(source)
     if source.num_qubits == 0:
         raise InputError(f"circuit.path: {point.circuit_path} has no qubits")
+    if any(gate.name in ("break_loop", "continue_loop") for gate in with_blocks_opened(source)):
+        raise InputError(f"circuit.path: {point.circuit_path} has a break or continue, which Qiskit cannot compile")
+    if open_loops(source):
+        logging.getLogger(__name__).warning(
+            "%s: a while loop has no known length, so the counts hold one pass of it", point.circuit_path
+        )
     ordered = order_controls(source, point.order) if point.order else source
     return replace(synthesize(ordered, point.synthesis), source=source)
 

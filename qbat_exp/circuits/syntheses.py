@@ -5,6 +5,7 @@ from functools import cache
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Qubit
+from qiskit.circuit.library import XGate
 from qiskit.synthesis import (
     synth_mcx_1_clean_kg24,
     synth_mcx_2_clean_kg24,
@@ -14,6 +15,7 @@ from qiskit.synthesis import (
 )
 
 from qbat_exp.circuits.construction import Construction
+from qbat_exp.compiler.blocks import with_blocks_opened
 
 
 def v_chain(controls: int) -> QuantumCircuit:
@@ -59,8 +61,16 @@ def synthesize(circuit: QuantumCircuit, synthesis: str) -> Construction:
         return Construction(stock_synthesis(circuit))
 
     template = cache(GATE_BY_GATE[synthesis])
-    widths = {len(gate.qubits) for gate in circuit.data if _needs_expanding(gate)}
-    pool = [Qubit() for _ in range(max((template(width - 1).num_qubits - width for width in widths), default=0))]
+    widths = {len(gate.qubits) for gate in with_blocks_opened(circuit) if _is_controlled_x(gate)}
+    ancillas = max((template(width - 1).num_qubits - width for width in widths if width > 3), default=0)
+    expanded, stages = _expanded(circuit, template, [Qubit() for _ in range(ancillas)])
+    dirty = range(circuit.num_qubits, expanded.num_qubits) if synthesis == "dirty" else ()
+    return Construction(expanded, dirty=tuple(dirty), stages=tuple(stages), most_controls=max(widths, default=1) - 1)
+
+
+def _expanded(
+    circuit: QuantumCircuit, template: Callable[[int], QuantumCircuit], pool: list[Qubit]
+) -> tuple[QuantumCircuit, list[int]]:
     expanded = circuit.copy_empty_like()
     expanded.add_bits(pool)
     stages: list[int] = []
@@ -68,13 +78,23 @@ def synthesize(circuit: QuantumCircuit, synthesis: str) -> Construction:
         if _needs_expanding(gate):
             piece = template(len(gate.qubits) - 1)
             expanded.compose(piece, [*gate.qubits, *pool][: piece.num_qubits], inplace=True)
+        elif gate.is_control_flow() and any(map(_needs_pool, gate.operation.blocks)):
+            blocks = [_expanded(block, template, pool)[0] for block in gate.operation.blocks]
+            expanded.append(gate.operation.replace_blocks(blocks), [*gate.qubits, *pool], gate.clbits)
         else:
             expanded.append(gate)
         stages += [stage] * (len(expanded.data) - len(stages))
-    dirty = range(circuit.num_qubits, expanded.num_qubits) if synthesis == "dirty" else ()
-    controls = [len(gate.qubits) - 1 for gate in circuit.data if gate.name in ("cx", "ccx", "mcx")]
-    return Construction(expanded, dirty=tuple(dirty), stages=tuple(stages), most_controls=max(controls, default=0))
+    return expanded, stages
+
+
+def _needs_pool(block: QuantumCircuit) -> bool:
+    return any(map(_needs_expanding, with_blocks_opened(block)))
 
 
 def _needs_expanding(gate: CircuitInstruction) -> bool:
-    return gate.name == "mcx" and len(gate.qubits) > 3
+    return len(gate.qubits) > 3 and _is_controlled_x(gate)
+
+
+def _is_controlled_x(gate: CircuitInstruction) -> bool:
+    """With closed controls. The name alone does not tell, since a user's gate can have any."""
+    return gate.name in ("cx", "ccx", "mcx") and isinstance(getattr(gate.operation, "base_gate", None), XGate)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from qiskit.circuit import CircuitInstruction, Qubit
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
+from qbat_exp.compiler.blocks import counted_blocks, open_loops
 from qbat_exp.compiler.clifford_t import t_cost
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ def audit(built: Construction) -> dict[str, float]:
         metrics |= {"pairs_cross_stage": across, "pairs_within_stage": len(pairs) - across}
     if (before := t_cost(built.circuit)) is not None and (after := t_cost(remaining)) is not None:
         metrics |= {"t_count_pre": before[0], "t_count": after[0], "t_depth": after[1]}
+    if loops := open_loops(built.circuit):
+        metrics["open_loops"] = loops
     return metrics
 
 
@@ -37,10 +40,19 @@ def remove_inverse_pairs(built: Construction) -> tuple[QuantumCircuit, list[tupl
     Gates are adjacent if none lies between them on any of their wires. A stack for each wire reaches the fixed point
     in one pass, since removing a pair uncovers the gates before it.
     """
+    return _without_pairs(built.circuit, built.stages or repeat(0))
+
+
+def _without_pairs(circuit: QuantumCircuit, stages: Iterable[int]) -> tuple[QuantumCircuit, list[tuple[int, int]]]:
     kept: dict[int, tuple[CircuitInstruction, int]] = {}
-    stacks: dict[Qubit, list[int]] = {qubit: [-1] for qubit in built.circuit.qubits}
+    stacks: dict[Qubit, list[int]] = {qubit: [-1] for qubit in circuit.qubits}
     pairs = []
-    for position, (gate, stage) in enumerate(_decomposed(built)):
+    for position, (gate, stage) in enumerate(_decomposed(circuit, stages)):
+        if gate.is_control_flow():
+            blocks = [_without_pairs(block, repeat(stage)) for block in gate.operation.blocks]
+            passes = len(counted_blocks(gate.operation)) // len(blocks)
+            pairs += [pair for _, inside in blocks for pair in inside] * passes
+            gate = gate.replace(operation=gate.operation.replace_blocks([block for block, _ in blocks]))
         qubits = gate.qubits
         latest = {stacks[qubit][-1] for qubit in qubits}
         earlier = latest.pop() if len(latest) == 1 else -1
@@ -54,7 +66,7 @@ def remove_inverse_pairs(built: Construction) -> tuple[QuantumCircuit, list[tupl
             kept[position] = gate, stage
             for qubit in qubits:
                 stacks[qubit].append(position)
-    remaining = built.circuit.copy_empty_like()
+    remaining = circuit.copy_empty_like()
     for gate, _ in kept.values():
         remaining._append(gate)
     return remaining, pairs
@@ -80,8 +92,8 @@ def terminal_block(circuit: QuantumCircuit) -> dict[str, float]:
     return {"terminal_cx": block.count_ops().get("cx", 0), "weyl_a": weyl.a, "weyl_b": weyl.b, "weyl_c": weyl.c}
 
 
-def _decomposed(built: Construction) -> Iterator[tuple[CircuitInstruction, int]]:
-    for gate, stage in zip(built.circuit.data, built.stages or repeat(0), strict=False):
+def _decomposed(circuit: QuantumCircuit, stages: Iterable[int]) -> Iterator[tuple[CircuitInstruction, int]]:
+    for gate, stage in zip(circuit.data, stages, strict=False):
         yield from ((part, stage) for part in _standard_gates(gate))
 
 

@@ -6,14 +6,17 @@ from collections.abc import Hashable
 from math import isclose, pi
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Operation
+from qiskit.circuit import Barrier, CircuitInstruction, ControlFlowOp, Delay, Measure, Operation, Reset, Store
+from qiskit.circuit.library import CXGate, GlobalPhaseGate, UGate, UnitaryGate
+
+from qbat_exp.compiler.blocks import counted_blocks
 
 # A circuit as T depth sees it: (q,) is a T gate on qubit q, and (a, b) is a CX.
 Skeleton = list[tuple[int, ...]]
 # Each operation is kept beside its skeleton, so that no other object can take over its id.
 Known = dict[Hashable, tuple[Operation, Skeleton]]
 
-_FREE = frozenset({"barrier", "delay", "measure", "reset", "global_phase"})
+_FREE = (Barrier, Delay, Measure, Reset, Store, GlobalPhaseGate)
 
 
 class _OtherAngleError(Exception):
@@ -66,14 +69,17 @@ def _identity(instruction: CircuitInstruction) -> Hashable:
 
 
 def _unroll_gate(gate: Operation, known: Known) -> Skeleton:
-    if gate.name in _FREE:
+    """Classes decide, since a user's gate can have any name."""
+    if isinstance(gate, _FREE):
         return []
-    if gate.name == "cx":
+    if isinstance(gate, ControlFlowOp):
+        return [step for block in counted_blocks(gate) for step in _unroll(block, known)]
+    if isinstance(gate, CXGate) and gate.ctrl_state == 1:
         return [(0, 1)]
-    if gate.name == "u":
+    if isinstance(gate, UGate):
         return [(0,)] * _t_gates_in_rotation(gate)
     # A matrix has no gates to count, and synthesising a wide one takes long.
-    definition = None if gate.name == "unitary" else getattr(gate, "definition", None)
+    definition = None if isinstance(gate, UnitaryGate) else getattr(gate, "definition", None)
     if definition is None:
         raise _OtherAngleError
     return _unroll(definition, known)

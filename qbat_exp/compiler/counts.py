@@ -3,6 +3,7 @@
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 
+from qbat_exp.compiler.blocks import with_blocks_opened
 from qbat_exp.compiler.pipeline import BASIS
 
 
@@ -15,15 +16,29 @@ def cx_and_depths(circuit: QuantumCircuit) -> tuple[int, int, int]:
     (1, 2, 1)
     """
     dag = circuit_to_dag(circuit, copy_operations=False)
-    operations = dag.count_ops(recurse=True)
-    cx = operations.get("cx", 0)
+    operations = dag.count_ops(recurse=False)
     if not set(operations) <= set(BASIS):
-        return cx, circuit.depth(), circuit.depth(lambda gate: gate.name == "cx")
+        return _gate_by_gate(circuit)
     # The DAG's depth is the same number when there are no barriers, and is found twenty times as fast.
     depth = dag.depth()
     for name in set(operations) - {"cx"}:
         dag.remove_all_ops_named(name)
-    return cx, depth, dag.depth()
+    return operations.get("cx", 0), depth, dag.depth()
+
+
+def _gate_by_gate(circuit: QuantumCircuit) -> tuple[int, int, int]:
+    """A barrier or a condition is no layer, but what follows it waits for all of its wires."""
+    cx = 0
+    depths = dict.fromkeys([*circuit.qubits, *circuit.clbits], (0, 0))
+    for instruction in with_blocks_opened(circuit):
+        is_cx = instruction.name == "cx"
+        is_layer = not (instruction.is_directive() or instruction.is_control_flow())
+        cx += is_cx
+        if wires := instruction.qubits + instruction.clbits:
+            depth, depth_2q = map(max, zip(*(depths[wire] for wire in wires), strict=True))
+            depths |= dict.fromkeys(wires, (depth + is_layer, depth_2q + is_cx))
+    depth, depth_2q = map(max, zip((0, 0), *depths.values(), strict=True))
+    return cx, depth, depth_2q
 
 
 def fraction_removed(before: int, after: int) -> float:

@@ -1,0 +1,29 @@
+"""How the blocks of control flow are counted: every branch, one after another, and every pass of a loop."""
+
+from collections.abc import Iterator
+
+from qiskit.circuit import CircuitInstruction, ControlFlowOp, ForLoopOp, QuantumCircuit, WhileLoopOp
+
+
+def counted_blocks(operation: ControlFlowOp) -> list[QuantumCircuit]:
+    """A `while` loop has no known length. It counts as one pass, and `open_loops` tells of it."""
+    return list(operation.blocks) * (len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1)
+
+
+def with_blocks_opened(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    """Each instruction, and after one of control flow those of its blocks, all on the circuit's own bits."""
+    for instruction in circuit.data:
+        yield instruction
+        for block in counted_blocks(instruction.operation) if instruction.is_control_flow() else ():
+            outer = dict(zip([*block.qubits, *block.clbits], instruction.qubits + instruction.clbits, strict=True))
+            for inner in with_blocks_opened(block):
+                yield inner.replace(
+                    qubits=[outer[bit] for bit in inner.qubits], clbits=[outer[bit] for bit in inner.clbits]
+                )
+
+
+def open_loops(circuit: QuantumCircuit) -> int:
+    """The number of `while` loops, whose passes only a run can tell."""
+    if not circuit.has_control_flow_op():
+        return 0
+    return sum(isinstance(instruction.operation, WhileLoopOp) for instruction in with_blocks_opened(circuit))
