@@ -22,7 +22,7 @@ ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
 STUDIES := production mirror mechanism generality arithmetic predicate placement roots coherent frontier
 FIGURES := $(addprefix figure,1 2 3 4 5 6 7 8 9)
 TABLES := $(addprefix table,1 2 3 4 5)
-QISKIT_TESTS := constructions compiler sharing plugin stock readers verify
+QISKIT_TESTS := constructions compiler sharing plugin stock readers definitions control_flow qc verify
 
 .DEFAULT_GOAL := help
 # A sweep uses every core already.

@@ -143,7 +143,7 @@ class Point:
 
     def _check_combination(self) -> None:
         if self.circuit == "file" and self.circuit_path is None:
-            raise InputError("circuit=file needs circuit.path, a QPY, OpenQASM or RevLib .real file")
+            raise InputError("circuit=file needs circuit.path, a QPY, OpenQASM, .real, .tfc or .qc file")
         if self.topology == "file" and self.topology_path is None:
             raise InputError("topology=file needs topology.path, an edge list in JSON or CSV")
         if self.predicate is not None and self.predicate > self.m:

@@ -5,6 +5,7 @@ import signal
 import pytest
 from commands import Project
 
+from qbat_exp.circuits.readers import read_circuit
 from qbat_exp.tracking import open_store
 from qbat_exp.tracking.client import OFFLINE
 
@@ -34,6 +35,18 @@ def project(tmp_path, empty_database):
 def new_project(tmp_path):
     with Project(tmp_path) as made:
         yield made
+
+
+@pytest.fixture
+def read(tmp_path):
+    def written_and_read(name, content):
+        path = tmp_path / "mes données é" / name
+        path.parent.mkdir(exist_ok=True)
+        path.unlink(missing_ok=True)  # overwriting makes some file systems flush
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_circuit(path)
+
+    return written_and_read
 
 
 @pytest.fixture

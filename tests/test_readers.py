@@ -1,13 +1,13 @@
 """Circuit files: what they mean, how people save them, and what is said when they are wrong."""
 
 import gzip
-import io
 import random
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from circuit_files import QASM2, QASM3, QC, REAL, as_qpy
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator, Statevector
@@ -19,10 +19,9 @@ from qbat_exp.circuits.readers import SUFFIXES, read_circuit
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "circuits"
-QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[4];\n'
-QASM3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[4] q;\n'
-REAL = ".numvars 4\n.variables a b c d\n.begin\n"
 TEXTS = {
+    "a.qc": "# déjà vu\n" + QC + "tof a b c d\ncnot d a # a remark\nX b\nEND\n",
+    "a.tfc": "# déjà vu\n.v a,b,c,d\n.i a,b,c\n.c 0\nBEGIN\nt4 a,b,c,d\nt2 d, a\nt1 b\nEND\n",
     "a.real": "# déjà vu\n.version 1.0\n" + REAL + "t4 a b c d\nt2 d a # a remark\nt1 b\n.end\n",
     "a.qasm": "// déjà vu\n" + QASM2 + "mcx q[0], q[1],\n q[2], q[3];\nmcx q[3], q[0]; // mcx a, b;\nx q[1];\n",
     "a.qasm3": "/* déjà\nvu */" + QASM3 + "mcx q[0], q[1], q[2], q[3];\nctrl @ x q[3], q[0];\nx q[1];\n",
@@ -37,36 +36,19 @@ def expected():
     return circuit
 
 
-def as_qpy(*circuits, **options):
-    stream = io.BytesIO()
-    qpy.dump(list(circuits), stream, **options)
-    return stream.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def written_and_read(name, content):
-        path = tmp_path / "mes données é" / name
-        path.parent.mkdir(exist_ok=True)
-        path.unlink(missing_ok=True)  # overwriting makes some file systems flush
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_circuit(path)
-
-    return written_and_read
-
-
 @pytest.mark.parametrize("name", TEXTS)
 def test_however_the_text_is_saved(read, name):
     text = TEXTS[name]
     encodings = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     respelled = (text.replace("\n", "\r\n"), text.replace("\n", "\r"), text.replace(" ", "\t"), text.rstrip())
-    for content in (*map(text.encode, encodings), *respelled, gzip.compress(text.encode())):
+    for content in (*map(text.encode, encodings), *respelled, f"```text\n{text}```\n", gzip.compress(text.encode())):
         assert read(name, content) == expected()
     assert read(name.upper(), text) == read(name + ".txt", text) == expected()
 
 
-def test_upper_case_real(read):
-    assert read("a.real", TEXTS["a.real"].upper()) == expected()
+@pytest.mark.parametrize("name", ["a.real", "a.tfc", "a.qc"])
+def test_upper_case(read, name):
+    assert read(name, TEXTS[name].upper()) == expected()
 
 
 @pytest.mark.parametrize(
@@ -127,6 +109,20 @@ MALFORMED = [
     ("a.real", ".variables " + " ".join(f"x{n}" for n in range(10_001)), "line 1: .* limit of 10,000"),
     ("a.real", "", "empty"),
     ("a.real", b"\xff\xfet\x001", "not valid UTF-16"),
+    ("a.qc", QC + "tof a z\nEND", "line 3: 'z' is not among"),
+    ("a.tfc", QC + "t3 a,b\nEND", "line 3: t3 needs 3"),
+    ("a.qc", QC + "Z a b a\nEND", "line 3: .* twice"),
+    ("a.tfc", QC + "t2 a,b'\nEND", "line 3: .* target"),
+    ("a.qc", QC + "T a b\nEND", "line 3: 'T' takes one variable"),
+    ("a.qc", QC + "Rz(nan) a\nEND", "line 3: 'nan' is not an angle"),
+    ("a.qc", QC + "frob a\nEND", "line 3: the gate 'frob' is not supported"),
+    ("a.qc", QC + "H a\n", "line 3: .* before END"),
+    ("a.qc", QC + "END\nH a", "line 4: .* after END"),
+    ("a.qc", QC + "H^9999999 a\nEND", "line 3: .* limit of 2,000,000"),
+    ("a.qc", QC + "f\nEND\nBEGIN f\nf\nEND", "line 6: .* nested"),
+    ("a.qc", QC + "f a\nEND\nBEGIN f(x)\ntof a x\nEND", "line 3: 'f' names a variable twice"),
+    ("a.tfc", ".v " + ",".join(f"x{n}" for n in range(10_001)), "line 1: .* limit of 10,000"),
+    ("a.qasm", QASM2 + 'include "gone.inc";', "line 4: .* no file 'gone.inc'"),
     ("a.qasm", QASM2 + "\nfrob q[0];", "line 5: 'frob'"),
     ("a.qasm", QASM2 + "mcx q[0], q[1], q[4];", "line 4: .*out-of-range"),
     ("a.qasm", QASM2 + "opaque box a;\nbox q[0];", "line 4: the gate 'box' is not supported"),
@@ -179,7 +175,9 @@ def mutated(data, rng):
     return data
 
 
-@pytest.mark.parametrize(("name", "rounds"), [("a.real", 600), ("a.qasm", 400), ("a.qasm3", 80)])
+@pytest.mark.parametrize(
+    ("name", "rounds"), [("a.real", 600), ("a.qc", 300), ("a.tfc", 300), ("a.qasm", 400), ("a.qasm3", 80)]
+)
 def test_fuzzed_files_are_read_or_refused_by_name(read, name, rounds):
     rng = random.Random(name)
     outcomes = set()

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
-from qiskit.circuit.library import MCPhaseGate, MCXGate
+from qiskit.circuit.library import MCPhaseGate, MCXGate, get_standard_gate_name_mapping
+
+# A file's gates that the readers renamed. A run stored without the new name counted Qiskit's gate in their place.
+_RENAMED = frozenset(f"own_{name}" for name in get_standard_gate_name_mapping())
 
 
 def fingerprint(circuit: QuantumCircuit, labels: Sequence[int] | None = None) -> str:
@@ -33,7 +36,9 @@ def _contents(gate: CircuitInstruction) -> str:
         return gate.name
     # Qiskit names a wrapped circuit with a counter, so only its gates say what it is.
     definition = None if gate.name == "unitary" else getattr(gate.operation, "definition", None)
-    return gate.name if definition is None else fingerprint(definition)
+    if definition is None:
+        return gate.name
+    return (gate.name if gate.name in _RENAMED else "") + fingerprint(definition)
 
 
 def _parameter(value: Any) -> str:

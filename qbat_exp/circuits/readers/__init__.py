@@ -1,6 +1,7 @@
-"""Read a user's circuit from QPY, OpenQASM 2 or 3, or RevLib `.real`."""
+"""Read a user's circuit from QPY, OpenQASM 2 or 3, RevLib `.real`, `.tfc` or `.qc`."""
 
 import gzip
+import re
 import zlib
 from io import BytesIO
 from pathlib import Path
@@ -9,13 +10,15 @@ from qiskit import QuantumCircuit
 
 from qbat_exp.circuits.readers.limits import MAX_BYTES
 from qbat_exp.circuits.readers.qasm import parse_qasm
+from qbat_exp.circuits.readers.qc import parse_qc
 from qbat_exp.circuits.readers.qpy import QPY_MARK, parse_qpy
 from qbat_exp.circuits.readers.real import parse_real
 from qbat_exp.text_files import FilePath, Malformed, decode, read_bytes, within_limit
 
 __all__ = ["SUFFIXES", "read_circuit"]
 
-SUFFIXES = (".qpy", ".qpy.gz", ".qasm", ".qasm2", ".qasm3", ".real")
+SUFFIXES = (".qpy", ".qpy.gz", ".qasm", ".qasm2", ".qasm3", ".real", ".tfc", ".qc")
+_VARIABLES = re.compile(r"^[ \t]*\.(variables|v)\s", re.IGNORECASE | re.MULTILINE)
 _GZIP_MARK = b"\x1f\x8b"
 
 
@@ -33,8 +36,12 @@ def _parse(data: bytes, path: Path) -> QuantumCircuit:
     if data.startswith(QPY_MARK) or name.endswith(".qpy"):
         return parse_qpy(data)
     text = decode(data)
-    if name.endswith(".real") or (not name.endswith(SUFFIXES) and "\n.variables" in "\n" + text.lower()):
+    declared = None if ".qasm" in Path(name).suffix else _VARIABLES.search(text)
+    keyword = declared[1].lower() if declared else None
+    if keyword == "variables" or (keyword is None and name.endswith(".real")):
         circuit = parse_real(text)
+    elif keyword == "v" or name.endswith((".tfc", ".qc")):
+        circuit = parse_qc(text)
     elif name.endswith(SUFFIXES) or "OPENQASM" in text:
         circuit = parse_qasm(text, path.parent)
     else:

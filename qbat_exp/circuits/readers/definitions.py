@@ -1,99 +1,90 @@
-"""Look inside the gates that a file defines for itself."""
+"""Make a circuit that was read safe to hand to Qiskit, whose passes go by names and leave loops closed."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Hashable
+from copy import copy
 
-import numpy as np
-from qiskit.circuit import CircuitInstruction, Gate, Instruction, Operation, QuantumCircuit
-from qiskit.circuit.library import XGate
-from qiskit.quantum_info import Statevector, random_statevector
+from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ControlledGate, Instruction, Operation, QuantumCircuit
 
 from qbat_exp.circuits.readers.limits import check_gates, check_nesting
+from qbat_exp.circuits.readers.lookalikes import ExportedMcx, RoundTrip, acts_as_named, is_from_qasm2, is_own
+from qbat_exp.circuits.readers.loops import passes_of, write_out
+from qbat_exp.circuits.readers.names import controlled, reserved_names
 from qbat_exp.text_files import Malformed, quoted
 
-_SIMULATED_QUBITS = 12
-_LIKE_MCX = re.compile(r"mcx(_gray)?(_[0-9]+)*|c+x|c[0-9]+x|toffoli", re.IGNORECASE)
 
+class Definitions:
+    """Walks a circuit and all that is defined in it. Sizes are numbers of gates, with everything expanded.
 
-def check_definitions(circuit: QuantumCircuit, depth: int = 0, known: dict[str, int] | None = None) -> int:
-    """Refuse a gate without a definition, and a circuit past the limits. Returns the number of gates it expands to.
-
-    `known` keeps sizes by name, for a format in which a name has only one definition.
+    - A gate without a definition, and a circuit past the limits, are refused.
+    - A gate that bears a name of Qiskit's and does something else gets another name.
+    - Loops of known length are written out.
+    - With a `round_trip`, an MCX that was exported as small gates becomes an MCX again.
     """
-    check_nesting(depth)
-    size = 0
-    for instruction in circuit.data:
-        if instruction.is_control_flow():
-            size += sum(check_definitions(block, depth + 1, known) for block in instruction.operation.blocks)
-        elif not _is_custom(instruction):
-            size += 1
-        elif known is not None and instruction.name in known:
-            size += known[instruction.name]
-        elif (definition := instruction.operation.definition) is None:
-            raise Malformed(f"the gate {quoted(instruction.name)} is not supported: it has no definition")
-        else:
-            size += (inside := check_definitions(definition, depth + 1, known) or 1)
-            if known is not None:
-                known[instruction.name] = inside
+
+    def __init__(self, round_trip: RoundTrip | None = None) -> None:
+        self._mcx = ExportedMcx(round_trip) if round_trip else None
+        self._known: dict[Hashable, tuple[Operation, int]] = {}
+
+    def circuit(self, circuit: QuantumCircuit, depth: int = 0, exact: bool = False) -> tuple[QuantumCircuit, int]:
+        """`exact` says that the circuit may come under a control, where its global phase matters."""
+        check_nesting(depth)
+        size = sum(1 for instruction in circuit.data if instruction.is_standard_gate())
         check_gates(size)
-    return size
+        if size == len(circuit.data):
+            return circuit, size
+        result = circuit.copy_empty_like()
+        for instruction in circuit.data:
+            if instruction.is_standard_gate():
+                result._append(instruction)
+                continue
+            operation, inside = self.operation(instruction.operation, depth, exact)
+            check_gates(size := size + inside)
+            if operation.num_qubits != len(instruction.qubits):
+                raise Malformed(f"the gate {quoted(operation.name)} is stored without the arguments that make it")
+            write_out(result, instruction.replace(operation=operation))
+        return result, size
+
+    def operation(self, operation: Operation, depth: int = 0, exact: bool = False) -> tuple[Operation, int]:
+        if is_from_qasm2(operation):  # only there does a name have one definition
+            key = operation.name, *operation.params
+            if key not in self._known:
+                self._known[key] = self._own(operation, depth, exact)
+            return self._known[key]
+        if is_own(operation):
+            return self._own(operation, depth, exact)
+        if isinstance(operation, ControlFlowOp):
+            blocks = [self.circuit(block, depth + 1, exact) for block in operation.blocks]
+            size = passes_of(operation) * max(sum(size for _, size in blocks), 1)
+            return operation.replace_blocks([block for block, _ in blocks]), size
+        if isinstance(operation, AnnotatedOperation):
+            check_nesting(depth + 1)
+            base, size = self.operation(operation.base_op, depth + 1, exact=True)
+            return AnnotatedOperation(base, operation.modifiers), size
+        if type(operation) is ControlledGate and is_own(operation.base_gate):
+            return self._controlled(operation, depth)
+        return operation, 1
+
+    def _own(self, original: Instruction, depth: int, exact: bool) -> tuple[Operation, int]:
+        if original.definition is None:
+            raise Malformed(f"the gate {quoted(original.name)} is not supported: it has no definition")
+        if self._mcx and not exact and self._mcx.matches(original):
+            return controlled("x", (True,) * (original.num_qubits - 1)), len(original.definition.data)
+        gate = copy(original)
+        gate.definition, size = self.circuit(original.definition, depth + 1, exact)
+        return _safely_named(gate, exact), max(size, 1)
+
+    def _controlled(self, original: ControlledGate, depth: int) -> tuple[Operation, int]:
+        """Qiskit names it "c" and its base's name, which may be taken: a control on one's own `s` gives `cs`."""
+        gate = copy(original)
+        gate.base_gate, size = self.operation(original.base_gate, depth + 1, exact=True)
+        if original._definition is not None:
+            gate.definition = self.circuit(original._definition, depth + 1, exact=True)[0]
+        if gate._name in reserved_names() and not acts_as_named(gate, up_to_phase=False):
+            gate.name = f"own_{gate._name}"
+        return gate, size
 
 
-def restore_mcx(circuit: QuantumCircuit, round_trip: Callable[[QuantumCircuit], QuantumCircuit]) -> None:
-    """Qiskit exports an MCX to OpenQASM as a definition in small gates, which hides its controls. Undo that in place.
-
-    A name is only a hint. The definition must act as an MCX, or be the one that `round_trip` gives for an MCX.
-    """
-    replacements: dict[tuple[str, tuple[str, ...]], Operation] = {}
-
-    def restored(gate: Gate) -> Operation:
-        if _LIKE_MCX.fullmatch(gate.name) and gate.num_qubits > 2 and not gate.params and _is_mcx(gate, round_trip):
-            return XGate().control(gate.num_qubits - 1, annotated=False)
-        visit(gate.definition)
-        return gate
-
-    def visit(block: QuantumCircuit) -> None:
-        for position, instruction in enumerate(block.data):
-            if len(instruction.qubits) > 2 and _is_custom(instruction):
-                key = instruction.name, tuple(map(str, instruction.params))
-                if key not in replacements:
-                    replacements[key] = restored(instruction.operation)
-                block.data[position] = instruction.replace(operation=replacements[key])
-
-    visit(circuit)
-
-
-def _is_custom(instruction: CircuitInstruction) -> bool:
-    if instruction.is_standard_gate():
-        return False
-    kind = type(instruction.operation)
-    return kind in (Gate, Instruction) or kind.__name__ == "_DefinedGate"
-
-
-def _is_mcx(gate: Gate, round_trip: Callable[[QuantumCircuit], QuantumCircuit]) -> bool:
-    width = gate.num_qubits
-    if width > _SIMULATED_QUBITS:
-        plain = QuantumCircuit(width)
-        plain.mcx(list(range(width - 1)), width - 1)
-        # An MCX takes at least a gate a qubit, so a short definition need not wait for a wide synthesis.
-        gates = _leaves(gate.definition, list(range(width)))
-        return len(gates) >= width and gates == _leaves(round_trip(plain), list(range(width)))
-    before = random_statevector(2**width, seed=0)
-    expected = before.data.copy()
-    flipped = [2 ** (width - 1) - 1, 2**width - 1]
-    expected[flipped] = expected[flipped[::-1]]
-    after = Statevector(before).evolve(gate.definition).data
-    # Qiskit's exporters drop the global phase of a definition.
-    return bool(np.allclose(after, np.vdot(expected, after) * expected, rtol=0, atol=1e-11))
-
-
-def _leaves(circuit: QuantumCircuit, qubits: list[int]) -> list[tuple[str, list[int], list[float]]]:
-    index = dict(zip(circuit.qubits, qubits, strict=True))
-    leaves = []
-    for instruction in circuit.data:
-        on = [index[qubit] for qubit in instruction.qubits]
-        if _is_custom(instruction):
-            leaves += _leaves(instruction.operation.definition, on)
-        else:
-            leaves.append((instruction.name, on, instruction.params))
-    return leaves
+def _safely_named(gate: Instruction, exact: bool) -> Instruction:
+    if gate.name in reserved_names() and not acts_as_named(gate, up_to_phase=not exact):
+        gate.name = f"own_{gate.name}"
+    return gate

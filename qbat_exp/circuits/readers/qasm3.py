@@ -3,13 +3,11 @@
 import re
 from contextlib import redirect_stderr
 from io import StringIO
-from typing import Any
 
 import openqasm3
 from qiskit import QuantumCircuit, qasm3
-from qiskit_qasm3_import.converter import ConvertVisitor
 
-from qbat_exp.circuits.readers.limits import check_bits
+from qbat_exp.circuits.readers.qasm3_gates import GateConverter
 from qbat_exp.text_files import MEGABYTE, Malformed, quoted
 
 MAX_QASM3_BYTES = 8 * MEGABYTE  # the parser is pure Python, and would take many minutes over more
@@ -17,30 +15,16 @@ _EXPORTED_MCPHASE = re.compile(r"\bgate (mcphase\w*)\(_gate_p_0\)([^}]*)")
 _LOCATED = re.compile(r"L?([0-9]+)[,:]C?[0-9]+: (.*)", re.DOTALL)
 
 
-class _Converter(ConvertVisitor):
-    line: int | None = None
-
-    def visit(self, node: Any, context: Any = None) -> Any:
-        if node.span is not None:
-            self.line = node.span.start_line
-        return super().visit(node, context)
-
-    def _resolve_constant_int(self, node: Any, context: Any) -> int:
-        """The size of a register or a number of controls, which an expression can hide from a scan of the text."""
-        value: int = super()._resolve_constant_int(node, context)
-        check_bits(value, self.line)
-        return value
-
-
 def parse_qasm3(code: str) -> QuantumCircuit:
     if len(code) > MAX_QASM3_BYTES:
         raise Malformed(f"OpenQASM 3 has a limit of {MAX_QASM3_BYTES // MEGABYTE} MB. Save the circuit as QPY")
-    converter = _Converter()
+    converter = GateConverter(set(re.findall(r"\bgate\s+(\w+)", code)))
     try:
         with redirect_stderr(StringIO()):  # ANTLR prints what it also raises
             program = openqasm3.parse(_with_dropped_arguments(code))
         circuit: QuantumCircuit = converter.convert(program).circuit
-    except Malformed:
+    except Malformed as error:
+        error.line = error.line or converter.line
         raise
     except Exception as error:
         raise _explained(error, converter.line) from error

@@ -37,7 +37,7 @@ def check_qasm_size(code: str) -> None:
         elif end == "}" and len(scopes) > 1:
             size, depth = scopes.pop()
             if defining and len(scopes) == 1:
-                gates[defining[1]] = max(size, 1), depth + 1
+                gates[defining[1]] = max((max(size, 1), depth + 1), gates.get(defining[1], (0, 0)))
                 check_nesting(depth + 1, start)
             else:
                 scopes[-1][0] += size

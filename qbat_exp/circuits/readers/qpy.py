@@ -1,16 +1,20 @@
 """QPY, through Qiskit's reader."""
 
+import re
 import struct
 import warnings
 from io import BytesIO
 
 from qiskit import QuantumCircuit, __version__, qpy
+from qiskit.circuit import library
 
-from qbat_exp.circuits.readers.definitions import check_definitions
+from qbat_exp.circuits.readers.definitions import Definitions
 from qbat_exp.circuits.readers.limits import check_bits, check_gates
+from qbat_exp.circuits.readers.qasm2 import round_trip
 from qbat_exp.text_files import Malformed
 
 QPY_MARK = b"QISKIT"
+_BUILT_FROM_ARGUMENTS = re.compile(r"\.(arithmetic|boolean_logic|\w+_oracle)\b")
 _FILE_HEADER = struct.Struct("!6sBBBBQ")  # mark, format version, Qiskit's version in three parts, circuits
 _CIRCUIT_HEADER = struct.Struct("!HcHIIQIQ")  # name, phase type and size, qubits, bits, metadata, registers, gates
 
@@ -36,11 +40,22 @@ def parse_qpy(data: bytes) -> QuantumCircuit:
         raise
     except BaseException as error:  # a panic in Qiskit's Rust code is not an Exception
         cause = str(error).strip().partition("\n")[0][:200] or type(error).__name__
+        if isinstance(error, TypeError) and (gates := _library_gates(data)):
+            raise Malformed(
+                f"QPY does not store the arguments of {', '.join(gates)}, so Qiskit cannot read the circuit back. "
+                f"Save circuit.decompose([{', '.join(gates)}], reps=5) instead"
+            ) from error
         raise Malformed(f"Qiskit {__version__} cannot read this QPY from Qiskit {writer}: {cause}") from error
-    check_definitions(circuit)
+    circuit = Definitions(round_trip).circuit(circuit)[0]
     # A compiled circuit is taken as it stands, on its sites. Compiling it again gives it a layout of its own.
     circuit._layout = None
     return circuit
+
+
+def _library_gates(data: bytes) -> list[str]:
+    """The file's gates from the parts of Qiskit's library that are built from arguments of their own."""
+    names = sorted({name.decode() for name in re.findall(rb"[A-Z][A-Za-z]{1,40}Gate", data)})
+    return [name for name in names if _BUILT_FROM_ARGUMENTS.search(getattr(library, name, object).__module__)]
 
 
 def _check_declared_size(data: bytes, version: int) -> None:
