@@ -10,7 +10,7 @@ from qbat_exp.sweep.studies import STUDIES
 _MEANINGS = {
     "m": "data qubits",
     "circuit.degree": "inc_aqft keeps the rotations down to pi/2^degree",
-    "circuit.path": "for circuit=file: a QPY, OpenQASM, .real, .tfc or .qc file, or a folder of them",
+    "circuit.path": "for circuit=file: a QPY, OpenQASM, .real, .qc or .tfc file, or a folder with its subfolders",
     "order": "by default shared_first, or given under synthesis=qiskit",
     "predicate": "attach a flag for the AND of this many low bits",
     "topology.root": "where the heavy_hex subgraph starts, by default in the centre",

@@ -28,5 +28,10 @@ class BatchSweeper(Sweeper):
     def sweep(self, arguments: list[str]) -> None:
         from qbat_exp.sweep.sweeper import sweep
 
-        if code := sweep(self._context, self._config, arguments):
-            raise SystemExit(code)
+        try:
+            if code := sweep(self._context, self._config, arguments):
+                raise SystemExit(code)
+        except BaseException:
+            # Hydra tells its callbacks of the end only if this returns, and then it has no exit code to give.
+            self._context.callbacks.on_multirun_end(config=self._config, config_name=self._config.hydra.job.config_name)
+            raise

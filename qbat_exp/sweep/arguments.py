@@ -11,10 +11,10 @@ from hydra.errors import HydraException
 from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS, OneOf, parse_value, suggestion
 from qbat_exp.identity import FILE_KEYS
-from qbat_exp.sweep.grid import GROUPS, parse_axis
+from qbat_exp.sweep.grid import GROUPS
 from qbat_exp.sweep.schema import SETTING_KEYS
 from qbat_exp.sweep.studies import STUDIES
-from qbat_exp.sweep.sweeper import override_values
+from qbat_exp.sweep.values import FACTOR_AT, escaped, factor_values, override_values
 
 _KEYS = (*FACTORS, "experiment", *SETTING_KEYS)
 _CONFIG_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn")
@@ -28,7 +28,7 @@ def for_hydra(arguments: Sequence[str]) -> list[str]:
     """
     if "-sc" in arguments or "--shell-completion" in arguments:
         return list(arguments)
-    own_configs = any(word.partition("=")[0] in (*_CONFIG_FLAGS, "hydra.searchpath") for word in arguments)
+    own_configs = any(word.partition("=")[0].lstrip("+") in (*_CONFIG_FLAGS, "hydra.searchpath") for word in arguments)
     flags: list[str] = []
     overrides: dict[str, str] = {}
     for previous, word in zip(["", *arguments], arguments, strict=False):
@@ -49,26 +49,28 @@ def _override(word: str, own_configs: bool) -> tuple[str, str]:
         if typed.lstrip("+") in ("hydra/sweeper", "hydra.mode"):
             raise InputError(f"{typed} cannot be changed: every run goes through this package's sweeper")
         return typed, word
-    key = typed.lstrip("+").lower().removesuffix(".name")
-    if key not in _KEYS:
+    key = typed.lstrip("+").lower()
+    if key not in _KEYS and key not in FACTOR_AT:
+        if own_configs and equals:  # perhaps a group of one's own, which the sweeper will know
+            return typed.lstrip("+"), word
         raise InputError(f"{typed} is not a key. The keys are {', '.join(_KEYS)}{suggestion(key, _KEYS)}")
     if not equals or not value.strip():
         raise InputError(f"{key} has no value: write {key}=VALUE, with no spaces")
     if key in FILE_KEYS:
         return key, f"{key}={_quoted_paths(value)}"
     if key in SETTING_KEYS:
-        if "," in value:
+        if "," in value and "${" not in value:
             raise InputError(f"{word} is not valid: {key} is no factor, and takes one value")
         return key, f"{key}={'null' if value.lower() == 'none' else value}"
     if key in (*GROUPS, "experiment"):
-        if "(" not in value:  # else one of Hydra's functions, such as glob(*)
+        if "(" not in value and "${" not in value:  # else it is Hydra's to work out, as glob(*) is
             value = ",".join(dict.fromkeys(_choice(key, choice, own_configs) for choice in value.split(",")))
-        return key, f"{key}={value}"
+        return key, f"{key}={'[]' if value == 'null' else value}"
     try:
         values = override_values(OverridesParser.create().parse_override(f"{key}={value}"))
     except HydraException:
-        values = [value]
-    parse_axis(key, values)
+        values = iter([value])
+    factor_values(key, values)
     return key, f"{key}={value.strip('[]')}"
 
 
@@ -87,6 +89,10 @@ def _choice(key: str, typed: str, own_configs: bool) -> str:
 def _quoted_paths(value: str) -> str:
     if not os.path.exists(value) and re.fullmatch(r"""(['"]).*\1""", value):  # the user quoted it for Hydra
         return value
-    paths = [value] if os.path.exists(os.path.expanduser(value)) else value.split(",")
-    escaped = (re.sub(r"(\\*)\$\{", r"\1\1\\${", path) for path in paths)
-    return ",".join(QuotedString(path, Quote.single).with_quotes() for path in escaped)
+    paths = [value] if _exists(value) else re.split(r",(?![^{]*\})", value)  # not at a comma within ${...}
+    texts = (escaped(path) if _exists(path) else path for path in paths)
+    return ",".join(QuotedString(text, Quote.single).with_quotes() for text in texts)
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(os.path.expanduser(path))

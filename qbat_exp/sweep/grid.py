@@ -11,6 +11,7 @@ from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS, Whole, parse_value, suggestion
 from qbat_exp.identity import FILE_KEYS
 from qbat_exp.point import Point
+from qbat_exp.sweep.folders import circuit_files
 
 MAX_POINTS = 1_000_000
 GROUPS = ("circuit", "synthesis", "topology", "layout", "pipeline", "verify")
@@ -38,7 +39,7 @@ def parse_axis(key: str, given: Any) -> list[Any]:
 
 def _spread(key: str, item: Any) -> Iterator[Any]:
     if key == "circuit.path" and item and Path(str(item)).expanduser().is_dir():
-        yield from _circuit_files(Path(str(item)).expanduser())
+        yield from circuit_files(Path(str(item)).expanduser())
         return
     for part in item.split(",") if isinstance(item, str) and key not in FILE_KEYS else [item]:
         ends = re.fullmatch(r"(.+?)\.\.(.+)", str(part)) if isinstance(FACTORS[key].parse, Whole) else None
@@ -53,20 +54,9 @@ def _spread(key: str, item: Any) -> Iterator[Any]:
         yield from range(low, high + 1)
 
 
-def _circuit_files(folder: Path) -> list[str]:
-    from qbat_exp.circuits.readers import SUFFIXES
-
-    files = [path for path in folder.iterdir() if path.name.lower().endswith(SUFFIXES) and path.name[0] != "."]
-    if not files:
-        raise InputError(f"circuit.path: the folder {folder} has no file that ends in {', '.join(SUFFIXES)}")
-    return sorted(map(str, files))
-
-
 def expand(grids: Sequence[Axes], defaults: Axes, options: Options) -> list[Point]:
     """The distinct points of the grids. A grid's own keys beat those of a group's YAML file, which beat `defaults`."""
-    size = sum(prod(map(len, (defaults | grid).values())) for grid in grids)
-    if size > MAX_POINTS:
-        raise _too_many(f"the grid, with {size:,} combinations,")
+    require_within_limit(sum(prod(map(len, (defaults | grid).values())) for grid in grids))
     points: dict[Point, None] = {}
     for grid in grids:
         swept = [group for group in GROUPS if group in grid]
@@ -77,6 +67,11 @@ def expand(grids: Sequence[Axes], defaults: Axes, options: Options) -> list[Poin
             points |= {Point.from_factors(dict(zip(axes, row, strict=True))): None for row in product(*axes.values())}
     _require_files_used(points, defaults, *grids)
     return list(points)
+
+
+def require_within_limit(combinations: int) -> None:
+    if combinations > MAX_POINTS:
+        raise _too_many(f"the grid, with {combinations:,} combinations,")
 
 
 def group_axes(group: str, node: Mapping[str, Any]) -> Axes:

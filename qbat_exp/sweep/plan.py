@@ -1,6 +1,7 @@
 """Check every point before anything is compiled, give it an identity and a cost, and share the work out."""
 
 import heapq
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -34,8 +35,11 @@ class _Outline(NamedTuple):
     cx: float
 
 
-def plan(experiment_of: Mapping[Point, str]) -> list[Job]:
-    """A job for each distinct point, in the order given. Raises InputError if any point could not run."""
+def plan(experiment_of: Mapping[Point, str], bad_files: dict[str, str] | None = None) -> list[Job]:
+    """A job for each distinct point, in the order given. Raises InputError if any point could not run.
+
+    Given `bad_files`, a circuit file that cannot be used is entered there under its cause, if another file can run.
+    """
     if any(point.device == "gpu" for point in experiment_of):
         require_device("gpu")
     # The largest come first, and the cheap check before the build, so that a refusal is quick.
@@ -45,14 +49,26 @@ def plan(experiment_of: Mapping[Point, str]) -> list[Job]:
     outlines: dict[tuple[Point, bool], _Outline] = {}
     digests: dict[tuple[str, str], dict[str, str]] = {}
     jobs = {}
+    unbuilt: set[tuple[Point, bool]] = set()
     for point in largest_first:
         built_as, files = (point.construction, point.verify != "none"), (point.circuit_path, point.topology_path)
-        if built_as not in outlines:
-            outlines[built_as] = _outline(*built_as)
-        if files not in digests:
-            digests[files] = file_digests(point)
-        jobs[point] = _job(point, experiment_of[point], outlines[built_as], digests[files])
-    return list({jobs[point].identity: jobs[point] for point in experiment_of}.values())
+        if built_as in unbuilt:
+            continue
+        try:
+            if built_as not in outlines:
+                outlines[built_as] = _outline(*built_as)
+            if files not in digests:
+                digests[files] = file_digests(point)
+            jobs[point] = _job(point, experiment_of[point], outlines[built_as], digests[files])
+        except InputError as error:
+            path = point.circuit_path
+            if bad_files is None or path is None or not os.path.lexists(path):  # a typing error stops the sweep
+                raise
+            bad_files[str(error) if path in str(error) else f"circuit.path: {path}: {error}"] = path
+            unbuilt |= {built_as} - outlines.keys()
+    if bad_files and {point.circuit_path for point in jobs} <= {None, *bad_files.values()}:
+        raise InputError("\nerror: ".join(bad_files))
+    return list({jobs[point].identity: jobs[point] for point in experiment_of if point in jobs}.values())
 
 
 def balanced_batches(jobs: Sequence[Job], count: int) -> list[list[Job]]:

@@ -1,69 +1,90 @@
-"""Hydra's sweeper: compose once, expand the grid here, and give the launcher batches instead of points."""
+"""Hydra's sweeper: expand the grid here, and give the launcher batches instead of points."""
 
-from collections.abc import Iterable, Mapping
-from functools import cache
-from typing import Any
+import sys
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any, NamedTuple
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
+from hydra.core.config_loader import ConfigLoader
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS
 from qbat_exp.point import Point
 from qbat_exp.sweep.execute import execute
-from qbat_exp.sweep.grid import GROUPS, Axes, expand, parse_axis
+from qbat_exp.sweep.grid import GROUPS, Axes, require_within_limit
 from qbat_exp.sweep.launch import Launch
 from qbat_exp.sweep.plan import plan
-from qbat_exp.sweep.schema import SETTING_KEYS, Settings
+from qbat_exp.sweep.presets import Preset, Reader
+from qbat_exp.sweep.schema import SETTING_KEYS, Config, Settings
+
+
+class Request(NamedTuple):
+    experiment_of: dict[Point, str]
+    settings: Settings
+    choices: list[str]
+    """Group overrides under which the config composes, as it must again in each of the launcher's jobs."""
 
 
 def sweep(context: HydraContext, config: DictConfig, arguments: list[str]) -> int:
     """Run the sweep and return the exit code."""
-    settings = Settings(**{name: OmegaConf.select(config, key) for key, name in SETTING_KEYS.items()})
-    overrides = OverridesParser.create(context.config_loader).parse_overrides(arguments)
-    configs = [config]
-    if presets := next((item for item in overrides if item.key_or_group == "experiment"), None):
-        others = [argument for argument in arguments if argument != presets.input_line]
-        if presets.is_sweep_override():
-            name, load = config.hydra.job.config_name, context.config_loader.load_configuration
-            configs = [load(name, [f"experiment={one}", *others], RunMode.MULTIRUN) for one in override_values(presets)]
+    experiment_of, settings, choices = requested(context.config_loader, config, arguments)
+    bad_files: dict[str, str] = {}
+    jobs = plan(experiment_of, bad_files)
+    for cause in bad_files:
+        print(f"error: {cause}", file=sys.stderr)
+    code = execute(jobs, settings, Launch(context, config, settings, choices))
+    if bad_files:
+        print(f"error: left out, for the causes above: {', '.join(dict.fromkeys(bad_files.values()))}", file=sys.stderr)
+    return code or int(bool(bad_files))
+
+
+def requested(loader: ConfigLoader, config: DictConfig, arguments: list[str]) -> Request:
+    reader = Reader(loader, config)
+    command_line = reader.overrides(arguments)
+    everywhere = reader.params(config) | command_line
+    groups = {key: choices for key, choices in everywhere.items() if reader.composer.is_group(key)}
+    # A file of any group but the factors' may bring grids and sweeper params, so Hydra composes each of them whole.
+    presets = {key: choices for key, choices in groups.items() if key not in GROUPS}
     experiment_of: dict[Point, str] = {}
-    for composed in configs:
+    found: dict[str, dict[Any, str]] = {key: {} for key in SETTING_KEYS}
+    for chosen in product(*presets.values()):
+        fixed = {key: [choice] for key, choice in zip(presets, chosen, strict=True)}
+        composed = _load(loader, config, arguments, fixed)
         experiment = composed.hydra.runtime.choices.get("experiment") or "adhoc"
-        for point in _points(context, composed, _axes(overrides)):
+        preset = Preset(reader, composed, command_line | fixed)
+        for point in preset.points:
             experiment_of.setdefault(point, experiment)
-    return execute(plan(experiment_of), settings, Launch(context, config, settings))
+        require_within_limit(len(experiment_of))
+        for key, value in _typed(preset.settings):
+            found[key].setdefault(value, experiment)
+    return Request(experiment_of, _agreed(found), [str(choices[0]) for choices in groups.values()])
 
 
-def override_values(override: Override) -> Iterable[Any]:
-    if override.is_sweep_override() and not override.is_discrete_sweep():
-        raise InputError(f"{override.input_line} is not valid: give a list such as a,b or a range such as 4..30")
-    given: Any = override.sweep_iterator() if override.is_sweep_override() else override.value()
-    for value in given if override.is_sweep_override() or isinstance(given, list) else [given]:
-        text = getattr(value, "text", value)
-        # Only now are the escapes taken out that keep a path from being read as an interpolation.
-        yield OmegaConf.create({"text": text}).text if isinstance(text, str) and "\\${" in text else text
+def _load(loader: ConfigLoader, config: DictConfig, arguments: list[str], fixed: Axes) -> DictConfig:
+    held = config.hydra.runtime.choices
+    if all(choice.name == held.get(key) for key, (choice,) in fixed.items()):
+        return config
+    others = [argument for argument in arguments if argument.partition("=")[0].lstrip("+") not in fixed]
+    overrides = [*config.hydra.overrides.hydra, *(str(choice) for (choice,) in fixed.values()), *others]
+    return loader.load_configuration(config.hydra.job.config_name, overrides, RunMode.MULTIRUN)
 
 
-def _axes(overrides: Iterable[Override]) -> Axes:
-    wanted = (item for item in overrides if item.key_or_group not in ("experiment", "grids", *SETTING_KEYS))
-    return {item.key_or_group: parse_axis(item.key_or_group, override_values(item)) for item in wanted}
+def _typed(settings: Mapping[str, list[Any]]) -> Iterator[tuple[str, Any]]:
+    schema = OmegaConf.structured(Config)
+    for key, values in settings.items():
+        for value in values:
+            OmegaConf.update(schema, key, value)
+            yield key, OmegaConf.select(schema, key)
 
 
-def _points(context: HydraContext, config: DictConfig, command_line: Axes) -> list[Point]:
-    """The command line beats a preset's grids, which beat `hydra.sweeper.params`, which beat the rest of the config."""
-
-    @cache
-    def options(group: str, choice: str) -> Mapping[str, Any] | None:
-        found = context.config_loader.repository.load_config(f"{group}/{choice}")  # type: ignore[attr-defined]
-        node = None if found is None else OmegaConf.to_container(found.config)
-        return node and {key: value for key, value in node.items() if f"{group}.{key}" not in SETTING_KEYS}  # type: ignore
-
-    paths = {key: f"{key}.name" if key in GROUPS else key for key in FACTORS if key not in command_line}
-    defaults = {key: parse_axis(key, OmegaConf.select(config, path)) for key, path in paths.items()}
-    params = [f"{key}={value}" for key, value in (config.hydra.sweeper.params or {}).items()]
-    common = _axes(OverridesParser.create(context.config_loader).parse_overrides(params))
-    grids = [{key: parse_axis(key, values) for key, values in grid.items()} for grid in config.grids] or [{}]
-    return expand([common | grid | command_line for grid in grids], defaults, options)
+def _agreed(found: Mapping[str, Mapping[Any, str]]) -> Settings:
+    for key, experiment_by_value in found.items():
+        if len(experiment_by_value) > 1:
+            named = len(set(experiment_by_value.values())) > 1
+            told = [f"{value}" + f" in {experiment}" * named for value, experiment in experiment_by_value.items()]
+            raise InputError(
+                f"{key} has one value for a whole sweep, but is set to {' and '.join(told[:2])}. "
+                f"Give {key}=VALUE on the command line, or split the sweep"
+            )
+    return Settings(**{SETTING_KEYS[key]: value for key, values in found.items() for value in values})
