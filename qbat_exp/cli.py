@@ -48,11 +48,12 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def _ui(arguments: list[str]) -> NoReturn:
+    from qbat_exp.sweep.studies import description
     from qbat_exp.tracking.ui import serve
 
     parser = ArgumentParser("python -m qbat_exp ui", description="Serve the MLflow UI on 127.0.0.1.")
     parser.add_argument("--port", type=int, default=5000, help="default: %(default)s")
-    serve(parser.parse_args(arguments).port)
+    serve(parser.parse_args(arguments).port, description)
 
 
 def _sweep(arguments: list[str]) -> None:

@@ -1,6 +1,7 @@
 """The shipped config files, read without Hydra: which points each study is made of."""
 
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,20 @@ def study_points(name: str) -> list[Point]:
     grids = (_option("experiment", name) or {})["grids"]
     grids = [{key: parse_axis(key, values) for key, values in grid.items()} for grid in grids]
     return expand([grid for grid in grids if grid.get("circuit") != ["file"]], {}, _option)
+
+
+def description(experiment: str) -> str:
+    """For the UI. A study's is the comment at the top of its file.
+
+    >>> description("mirror")
+    'The mirror test (III-F): 120 pairs of mirrored configurations on full connectivity.'
+    """
+    if experiment == "adhoc":
+        return "Sweeps from the command line, outside any study."
+    if experiment not in STUDIES:
+        return "The runs of a preset of your own."
+    _package, *lines = (CONF / "experiment" / f"{experiment}.yaml").read_text(encoding="utf-8").splitlines()
+    return " ".join(line.removeprefix("# ") for line in takewhile(lambda line: line.startswith("#"), lines))
 
 
 @cache

@@ -6,15 +6,15 @@ import sys
 from typing import NoReturn
 from urllib.parse import quote
 
-from qbat_exp.errors import InputError
-from qbat_exp.tracking import database, open_store
+from qbat_exp.errors import InputError, StoreError
+from qbat_exp.tracking import database, experiments, open_store, view
 from qbat_exp.tracking.client import OFFLINE
 from qbat_exp.tracking.local import LocalStore
 
 _HOST = "127.0.0.1"
 
 
-def serve(port: int) -> NoReturn:
+def serve(port: int, describe: experiments.Describe = lambda _: "Runs of qbat_exp.") -> NoReturn:
     store = open_store()
     if not isinstance(store, LocalStore):
         raise InputError(f"MLFLOW_TRACKING_URI names {store.location}. Open that server's UI, or unset the variable")
@@ -26,15 +26,30 @@ def serve(port: int) -> NoReturn:
             raise InputError(f"--port {port} cannot be used ({error}). Choose a free one from 1024 to 65535") from None
     store.prepare()
     store.drain()
-    print(f"{len(store.records()):,} runs in {store.location}. The UI is starting at http://{_HOST}:{port}")
-    print('To see the runs, choose "Model training" at the top left, and an experiment.', flush=True)
+    print(f"{len(store.records()):,} runs in {store.location}. The UI is starting.")
+    print(_invitation(store, f"http://{_HOST}:{port}", describe), flush=True)
     options = {
         "--backend-store-uri": f"sqlite:///{quote(str(store.path))}",
         "--artifacts-destination": database.artifact_root(store.path).as_uri(),
         "--host": _HOST,
         "--port": str(port),
         "--workers": "1",
+        "--uvicorn-opts": "--log-level warning",  # a line for each request would scroll the link away
     }
     command = [sys.executable, "-m", "mlflow", "server", *(word for option in options.items() for word in option)]
     # MLflow's job runner takes half a minute and gigabytes to start, and nothing here uses it.
     os.execve(sys.executable, command, {**os.environ, **OFFLINE, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
+
+
+def _invitation(store: LocalStore, address: str, describe: experiments.Describe) -> str:
+    latest = experiments.swept_last(store)
+    if latest is None:
+        return f"It will be at {address}, with nothing to compare until a sweep has run."
+    experiment_id, name = latest
+    link = view.link(address, experiment_id)
+    try:
+        experiments.present(store, describe)
+    except StoreError as error:
+        print(f"warning: {error}. Choose the table's columns yourself", file=sys.stderr)
+        link = link.partition("&")[0]
+    return f"Compare the runs of {name} at\n\n  {link}\n"
