@@ -1,4 +1,4 @@
-"""Which runs count: one Qiskit version, one revision of each construction, and one run a point."""
+"""The runs that count, as frames: those of one Qiskit version that `tracking.counting` leaves."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,14 +10,15 @@ import pandas as pd
 from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS
 from qbat_exp.sweep.studies import study_points
-from qbat_exp.tracking.counting import rank
-from qbat_exp.tracking.record import UPHELD
+from qbat_exp.tracking.counting import Counted
+from qbat_exp.tracking.record import UPHELD, Record
+from qbat_exp.tracking.revisions import FILES
 
-from .frame import COUNTS, PARAMS, TAGS, WHOLE_PARAMS, to_records
+from .columns import COUNTS, PARAMS, TAGS
+from .frame import WHOLE_PARAMS, to_records
 
 PAPER_QISKIT = "2.5.2"
 COMMAND = "python -m qbat_exp"
-_BUILT_FROM = ["circuit", "m", "direction", "order", "synthesis", "predicate", "circuit.degree", "circuit.path"]
 DEVICE = ["topology", "topology.root", "topology.distance", "topology.path"]
 Made = TypeVar("Made")
 
@@ -31,15 +32,15 @@ class Runs:
 
     def __init__(self, stored: pd.DataFrame, qiskit: str | None = None) -> None:
         records = to_records(stored)
-        self.stored = _for_arithmetic(stored).assign(proved=[record.proved for record in records])
+        counted = Counted(records, FACTORS)
+        self.stored = _for_arithmetic(stored.assign(**_paths(records, counted.of_inputs)))
+        self.stored["proved"] = [record.proved for record in records]
         self.qiskit = _chosen_version(self.stored.qiskit_version, qiskit)
-        ranked = self.stored.iloc[[int(record.run_id) for record in sorted(records, key=rank)]]
-        current = _of_latest_revision(ranked)
-        self.every_version = current.drop_duplicates(["qiskit_version", "point"], keep="last")
+        self.every_version = self._rows(counted.one_a_point)
         self.chosen = where(self.every_version, qiskit_version=self.qiskit)
         """One run a point, failed ones too."""
         self.finished = where(self.chosen, status="FINISHED")
-        self.notes = self._notes(where(ranked, qiskit_version=self.qiskit), where(current, qiskit_version=self.qiskit))
+        self.notes = self._notes(counted)
         self._asked: dict[str, dict[str, str]] = {}
 
     def study(self, study: str, *, with_failed: bool = False, **factors: Any) -> pd.DataFrame:
@@ -63,7 +64,12 @@ class Runs:
         self._asked = outer
         return made, list(filter(None, gaps)) or reasons
 
-    def _notes(self, same_version: pd.DataFrame, current: pd.DataFrame) -> list[str]:
+    def _rows(self, records: list[Record]) -> pd.DataFrame:
+        return self.stored.iloc[[int(record.run_id) for record in records]]
+
+    def _notes(self, counted: Counted) -> list[str]:
+        steps = self.stored, self._rows(counted.of_protocol), self._rows(counted.of_inputs)
+        same_version, same_protocol, current = (where(step, qiskit_version=self.qiskit) for step in steps)
         others = ", ".join(sorted(set(self.stored.qiskit_version) - {self.qiskit}))
         finished = where(current, status="FINISHED")
         conflicts = int((finished.groupby("point")[["cx", "depth"]].nunique() > 1).any(axis=1).sum())
@@ -71,7 +77,8 @@ class Runs:
         counts = {
             f"Made with Qiskit {others}, and left out of all but synthesis_families (--qiskit chooses)": elsewhere,
             "Left out, as failed": len(current) - len(finished),
-            "Left out, as their construction or input file has changed since": len(same_version) - len(current),
+            "Left out, as made under another revision of the compile protocol": len(same_version) - len(same_protocol),
+            "Left out, as their construction or input file has changed since": len(same_protocol) - len(current),
             "Left out, as another run of the same point counts": len(finished) - len(self.finished),
             "Points whose repeated runs disagree in CX or depth": conflicts,
             "Used, and checked on a sample rather than proved": len(sampled(self.finished)),
@@ -132,16 +139,7 @@ def _chosen_version(versions: pd.Series, asked: str | None) -> str:
     return asked or (PAPER_QISKIT if PAPER_QISKIT in held or not held else held[0])
 
 
-def _of_latest_revision(ranked: pd.DataFrame) -> pd.DataFrame:
-    """Without the runs whose logical circuit or device file differs from that of the best-ranked run."""
-    made_for_device = ranked.seed < 0
-    device = [ranked[key].astype(str).where(made_for_device, "") for key in DEVICE]
-    revisions = (
-        ("logical.fingerprint", ["qiskit_version", *_BUILT_FROM, *device]),
-        ("topology.sha256", ["qiskit_version", "topology.path"]),
-    )
-    keep = pd.Series(True, ranked.index)
-    for tag, keys in revisions:
-        known = ranked.assign(revision=ranked[tag].where(ranked[tag] != ""))
-        keep &= known.revision.isna() | (known.revision == known.groupby(keys).revision.transform("last"))
-    return ranked[keep]
+def _paths(records: list[Record], current: list[Record]) -> dict[str, list[str | None]]:
+    """The columns of paths, in which the current runs of one file all have the same."""
+    by_row = {record.run_id: record for record in (*records, *current)}
+    return {key: [record.params.get(key) for record in by_row.values()] for key in FILES}

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import math
+import shutil
 from hashlib import sha256
 from zipfile import ZipFile
 
@@ -14,6 +16,7 @@ from qbat_exp.analysis import load_runs
 from qbat_exp.analysis.exchange import bundle as bundles
 from qbat_exp.analysis.exchange.reference import write_reference
 from qbat_exp.tracking import open_store
+from qbat_exp.tracking.client import mlflow_client
 
 # ruff: noqa: F811
 
@@ -65,6 +68,31 @@ def test_a_bundle_comes_back_whole_once_and_marked(bundle, real_store, empty_sto
         )
 
 
+def test_what_a_user_adds_to_a_run_survives_under_any_name(real_store, empty_store, tmp_path):
+    own = shutil.copytree(real_store.parent, tmp_path / "own") / "mlflow.db"
+    first, second = open_store(own).records()[:2]
+    client = mlflow_client(f"sqlite:///{own}")
+    for key in ("predicate", "tags.predicate", "cx", "status", "score", "note"):
+        client.set_tag(first.run_id, key, f"my {key}")
+    for key, value in {"score": math.nan, "fidelity": math.nan, "seed": 0.5, "bound": math.inf}.items():
+        client.log_metric(second.run_id, key, value)
+    client.log_param(second.run_id, "note", "a param")
+    command(own, "export", "--out", tmp_path / "bundle.zip")
+    command(empty_store, "import", tmp_path / "bundle.zip")
+
+    def contents(store):
+        client = mlflow_client(f"sqlite:///{store}")
+        runs = client.search_runs([experiment.experiment_id for experiment in client.search_experiments()])
+        data = [(run.data.params, run.data.metrics, run.data.tags | {"imported": ""}) for run in runs]
+        return sorted(json.dumps(one, sort_keys=True) for one in data)
+
+    assert contents(empty_store) == contents(own) and '"score": NaN' in "".join(contents(own))
+    assert "Imported 0 runs" in command(own, "import", tmp_path / "bundle.zip")
+    runs = load_runs(empty_store)
+    assert runs.predicate.isna().all() and runs.score.isna().all() and runs.cx.notna().all()
+    assert runs["tags.status"].dropna().tolist() == ["my status"]
+
+
 @pytest.mark.parametrize(
     ("change", "signed", "message"),
     [
@@ -113,13 +141,14 @@ def test_reference_files_load_once_and_stand_in_for_no_run(real_store, empty_sto
 
 
 def test_a_whole_study_has_one_row_a_point(tmp_path):
+    older = every_study()
     extra = [
         record({"m": 8}, cx=65),
         record({"m": 9}, FAILURE),
         record({"m": 8}, {"qiskit_version": "2.6.3"}),
         record({"circuit": "file", "circuit_path": "/home/someone/a.qasm"}),
     ]
-    printed = "\n".join(write_reference(every_study() + extra, tmp_path, None))
+    printed = "\n".join(write_reference(older + extra, tmp_path, None))
     assert "production.csv: 4,860 rows; 0 of 4,860 missing on Qiskit 2.5.2; 1 failed" in printed
     assert "1 left out for an absolute path" in printed
     lines = {file.stem: len(file.read_text().splitlines()) - 1 for file in tmp_path.glob("*.csv")}

@@ -122,3 +122,21 @@ def test_a_newer_format_and_a_foreign_file_are_refused(store, tmp_path):
         open_store(tmp_path / "other.db").finished()
     with pytest.raises(InputError, match="MLFLOW_TRACKING_URI"):
         open_store("file:///somewhere/mlruns")
+
+
+def test_a_sqlite_address_is_parsed_as_a_uri(store):
+    add(store, record())
+    for address in (f"sqlite:///{store.path}?timeout=30", f"sqlite+pysqlite:///{store.path}"):
+        assert list(open_store(address).finished()) == ["a1"]
+    for address in ("sqlite:///:memory:", "sqlite:///?timeout=30", "sqlite:///file:a.db?uri=true"):
+        with pytest.raises(InputError, match="MLFLOW_TRACKING_URI"):
+            open_store(address)
+    store.path.rename(f"{store.path}?timeout=30")
+    assert list(open_store(f"sqlite:///{store.path}?timeout=30").finished()) == ["a1"]
+
+
+def test_a_record_that_the_store_refuses_waits_and_blocks_no_other(store):
+    bad = record("b2", status="LOST")
+    with pytest.raises(StoreError, match="does not take the run"):
+        add(store, record("a1"), bad, record("c3"))
+    assert (sorted(store.finished()), list(store.spool.waiting())) == (["a1", "c3"], [bad])

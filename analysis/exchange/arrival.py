@@ -9,7 +9,7 @@ from qbat_exp.tracking.local import LocalStore
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
 from qbat_exp.tracking.store import Store
 
-from ..frame import FIELDS, flat
+from ..columns import REUSE_TAGS
 
 
 def add_imported(
@@ -38,6 +38,7 @@ def add_imported(
 
 def _content(record: Record) -> str:
     """What stays the same when a run travels. A server gives it a new id, and reference rows have no times."""
-    values = {key: value for key, value in flat(record).items() if key not in (*FIELDS, IMPORTED_TAG) and value != ""}
+    tags = {key: text for key, text in record.tags.items() if key not in (IMPORTED_TAG, *REUSE_TAGS) and text}
     # Adding zero turns -0.0, which neither CSV nor SQLite keeps, into 0.0.
-    return json.dumps({key: v + 0.0 if isinstance(v, float) else v for key, v in values.items()}, sort_keys=True)
+    metrics = {key: value + 0.0 for key, value in record.metrics.items()}
+    return json.dumps([{key: text for key, text in record.params.items() if text}, metrics, tags], sort_keys=True)

@@ -16,7 +16,7 @@ from qbat_exp.errors import InputError, StoreError
 from qbat_exp.tracking.record import Record
 from qbat_exp.tracking.store import Store
 
-from ..frame import flat
+from ..columns import KINDS, USUAL_KINDS, columns_of, flat
 from ..output import replacing
 from .arrival import add_imported
 from .environment import environment_json
@@ -37,19 +37,25 @@ def export_bundle(store: Store, records: Sequence[Record], path: Path) -> str:
         for name, content in _contents(store, records):
             bundle.writestr(name, content, ZIP_STORED if name.endswith(".gz") else ZIP_DEFLATED)
             digests[name] = sha256(content).hexdigest()
-        metrics = sorted({key for record in records for key in record.metrics})
-        manifest = {"format_version": BUNDLE_FORMAT, "metrics": metrics, "sha256": digests}
+        columns = dict(sorted(columns_of(records).items()))
+        metrics = [name for name, (kind, _) in columns.items() if kind == "metrics"]
+        added = {name: column for name, column in columns.items() if name not in USUAL_KINDS}
+        manifest = {"format_version": BUNDLE_FORMAT, "metrics": metrics, "columns": added, "sha256": digests}
         bundle.writestr(_MANIFEST, json.dumps(manifest, indent=1))
         _require_within_limits(bundle.infolist(), path)
     circuits = sum(name.endswith("/compiled.qpy.gz") for name in digests)
-    return f"Wrote {path}: {len(records):,} runs, {circuits:,} with circuits, {path.stat().st_size / 1e6:,.1f} MB."
+    wrote = f"Wrote {path}: {len(records):,} runs, {circuits:,} with circuits, {path.stat().st_size / 1e6:,.1f} MB."
+    compiled = (record.run_id for record in records if "cx" in record.metrics and not record.imported)
+    if lost := sum(f"artifacts/{run_id}/compiled.qpy.gz" not in digests for run_id in compiled):
+        wrote += f" The circuits of {lost:,} were not found. If a server stored them, export through that server."
+    return wrote
 
 
 def import_bundle(store: Store, path: Path) -> str:
     try:
         with ZipFile(path) as bundle:
             manifest = _checked_manifest(bundle, path)
-            records = read_runs(bundle.read(_RUNS), f"{path}: {_RUNS}", manifest["metrics"])
+            records = read_runs(bundle.read(_RUNS), f"{path}: {_RUNS}", manifest["metrics"], manifest.get("columns"))
             files: dict[str, dict[str, str]] = defaultdict(dict)
             for found in filter(None, map(_ARTIFACT.fullmatch, manifest["sha256"])):
                 files[found[1]][found[2]] = found[0]
@@ -63,7 +69,7 @@ def import_bundle(store: Store, path: Path) -> str:
 
 
 def _contents(store: Store, records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
-    yield _RUNS, runs_csv([flat(record) for record in records]).encode()
+    yield _RUNS, runs_csv(flat(records)).encode()
     yield _ENVIRONMENT, environment_json(records).encode()
     for record in records:
         with TemporaryDirectory() as scratch:
@@ -119,7 +125,12 @@ def _checked_manifest(bundle: ZipFile, path: Path) -> dict[str, Any]:
 def _well_formed(manifest: dict[str, Any]) -> bool:
     metrics = manifest.get("metrics")
     named = isinstance(metrics, list) and all(isinstance(name, str) for name in metrics)
-    return named and isinstance(manifest.get("sha256"), dict)
+    columns = manifest.get("columns", {})
+    described = isinstance(columns, dict) and all(
+        isinstance(pair, list) and len(pair) == 2 and pair[0] in KINDS and isinstance(pair[1], str)
+        for pair in columns.values()
+    )
+    return named and described and isinstance(manifest.get("sha256"), dict)
 
 
 def _chunks(bundle: ZipFile, name: str) -> Iterator[bytes]:

@@ -10,9 +10,11 @@ from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS
 from qbat_exp.sweep.studies import CONF, STUDIES
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
+from qbat_exp.tracking.revisions import FILES
 from qbat_exp.tracking.store import Store
 
-from ..frame import FIELDS, flat, to_frame
+from ..columns import FIELDS, REUSE_TAGS, flat
+from ..frame import to_frame
 from ..output import write_text
 from ..selection import COMMAND, Runs, planned, where
 from .arrival import add_imported
@@ -43,10 +45,12 @@ def write_reference(records: list[Record], folder: Path, qiskit: str | None) -> 
     written: dict[str, Record] = {}
     for study in (study for study in STUDIES if study != "quick"):
         rows, remark = _rows_of(study, runs)
-        chosen = {run_id: by_id[run_id] for run_id in rows.sort_values(["qiskit_version", *FACTORS]).run_id}
+        rows = rows.sort_values(["qiskit_version", *FACTORS])
+        chosen = {run_id: by_id[run_id] for run_id in rows.run_id}
         path = folder / f"{study}.csv"
         if chosen:
-            write_text(path, runs_csv([_compact(record) for record in chosen.values()]))
+            pairs = zip(flat(list(chosen.values())), rows[list(FILES)].to_dict("records"), strict=True)
+            write_text(path, runs_csv([_compact(row, paths) for row, paths in pairs]))
         written |= chosen
         outcome = f"{len(chosen):,} rows" if chosen else "not written"
         yield f"{path}: {outcome}; {remark}; {len(where(rows, status='FAILED')):,} failed"
@@ -67,9 +71,10 @@ def _rows_of(study: str, runs: Runs) -> tuple[pd.DataFrame, str]:
     return rows, ", ".join(missing)
 
 
-def _compact(record: Record) -> dict[str, Any]:
-    """Without ids and times, and with no more digits than mean something."""
-    row = {key: value for key, value in flat(record).items() if key == "status" or key not in (*FIELDS, IMPORTED_TAG)}
+def _compact(whole: dict[str, Any], paths: dict[Any, str]) -> dict[str, Any]:
+    """Without ids and times, with one path for each file, and with no more digits than mean something."""
+    dropped = {*FIELDS, *REUSE_TAGS, IMPORTED_TAG} - {"status"}
+    row = {key: paths.get(key, value) for key, value in whole.items() if key not in dropped}
     for key, value in row.items():
         if isinstance(value, float) and not value.is_integer():
             row[key] = float(f"{value:.4g}") if key.endswith(_NOISY) else round(value, 12)

@@ -2,18 +2,18 @@
 
 import csv
 import io
-import math
 import re
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from qbat_exp.errors import InputError
 from qbat_exp.factors import FACTORS
 from qbat_exp.point import Point
-from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record, own_tags
 
-from ..frame import COUNTS, FIELDS, PARAMS, REALS, TAGS
+from ..columns import COUNTS, FIELDS, KINDS, PARAMS, REALS, TAGS, USUAL_KINDS, Columns
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 _REQUIRED = ("status", "experiment", "circuit", "topology", "verification", "qiskit_version", FORMAT_TAG, IDENTITY_TAG)
@@ -38,9 +38,12 @@ def runs_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     return csv_text(columns, ([row.get(key) for key in columns] for row in rows))
 
 
-def read_runs(data: bytes, source: str, metrics: Collection[str] = (), **defaults: str) -> list[Record]:
-    """The checked runs of a CSV file. `metrics` names the columns, beyond the usual ones, that are not tags."""
-    numeric = {*COUNTS, *REALS, *metrics} - {*FIELDS, *PARAMS, *TAGS}
+def read_runs(
+    data: bytes, source: str, metrics: Collection[str] = (), columns: Columns | None = None, **defaults: str
+) -> list[Record]:
+    """The checked runs of a CSV file. An unusual column is a tag, unless `metrics` or `columns` says otherwise."""
+    columns = {name: ("metrics", name) for name in metrics} | (columns or {})
+    columns |= {name: (kind, name) for name, kind in USUAL_KINDS.items()}
     records = []
     reader = csv.reader(io.StringIO(data.decode("utf-8-sig", errors="replace"), newline=""), strict=True)
     try:
@@ -49,7 +52,7 @@ def read_runs(data: bytes, source: str, metrics: Collection[str] = (), **default
             if len(cells) != len(header):
                 raise ValueError(f"it has {len(cells)} cells, and the header has {len(header)}")
             row = {key: cell.removeprefix("'") for key, cell in zip(header, cells, strict=True) if cell}
-            records.append(_record(defaults | row, numeric))
+            records.append(_record(defaults | row, columns))
     except (ValueError, csv.Error) as error:
         raise InputError(f"{source}, line {reader.line_num}: {str(error)[:300]}") from None
     return records
@@ -58,10 +61,10 @@ def read_runs(data: bytes, source: str, metrics: Collection[str] = (), **default
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_STARTS_A_FORMULA) else value
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
 
 
-def _record(row: dict[str, str], numeric: set[str]) -> Record:
+def _record(row: dict[str, str], columns: Columns) -> Record:
     needed = (*_REQUIRED, *(("cx", "depth") if row.get("status") == "FINISHED" else ()))
     if absent := [key for key in needed if key not in row]:
         raise ValueError(f"it has no {', '.join(absent)}")
@@ -75,29 +78,28 @@ def _record(row: dict[str, str], numeric: set[str]) -> Record:
     if not all(0 <= moment < _LAST_MILLISECOND for moment in (start, end)):
         raise ValueError("start_time and end_time must be milliseconds since 1970")
     params = point.factors | ({"orientation": point.orientation} if point.orientation else {})
-    metrics = {key: _number(key, text) for key, text in row.items() if key in numeric}
+    cells: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
+    for name, text in row.items():
+        kind, key = columns.get(name, ("tags", name))
+        if name not in (*FIELDS, *PARAMS):
+            cells[kind][key] = text
+    metrics = {key: _number(key, text) for key, text in cells["metrics"].items()}
     return Record(
         **({"run_id": row["run_id"]} if "run_id" in row else {}),  # type: ignore[arg-type]
         experiment=row["experiment"][:_LONGEST_NAME],
         name=row.get("name", point.name)[:_LONGEST_NAME],
         status=row["status"],
-        params={key: str(value) for key, value in params.items()},
+        params=cells["params"] | {key: str(value) for key, value in params.items()},
         metrics=metrics | ({} if point.m is None else {"m": float(point.m)}),
-        tags={
-            key: text
-            for key, text in row.items()
-            if key not in numeric and key not in (*FIELDS, *PARAMS) and not key.startswith("mlflow.")
-        },
+        tags=own_tags(cells["tags"]),
         start_time=start,
         end_time=end,
     )
 
 
 def _number(key: str, text: str) -> float:
-    try:
+    with suppress(ValueError):
         value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value) or (key in COUNTS and not (value.is_integer() and 0 <= value < 2**53)):
-        raise ValueError(f"{key} is {text!r}, and must be {'a count' if key in COUNTS else 'a number'}")
-    return value
+        if key not in COUNTS or (value.is_integer() and 0 <= value < 2**53):
+            return value
+    raise ValueError(f"{key} is {text!r}, and must be {'a count' if key in COUNTS else 'a number'}")

@@ -12,9 +12,9 @@ from qbat_exp.sweep.launch import Launch
 from qbat_exp.sweep.monitor import Monitor
 from qbat_exp.sweep.plan import Job, balanced_batches
 from qbat_exp.sweep.records import failure_record
+from qbat_exp.sweep.resume import mark_reused, reusable
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.tracking import open_store
-from qbat_exp.tracking.counting import settled
 from qbat_exp.tracking.record import IDENTITY_TAG, Outcome
 from qbat_exp.tracking.store import Store
 
@@ -27,8 +27,9 @@ def execute(jobs: Sequence[Job], settings: Settings, launch: Launch) -> int:
         store.spool.require_writable()
         store.spool.remove_abandoned_drafts()
     # The spool is read first: another sweep may move a result from there to the store at any time.
-    known = [*store.spool.waiting(), *store.computed()]
-    outcomes = {} if settings.force else {identity: run.outcome for identity, run in settled(known).items()}
+    waiting = list(store.spool.waiting())
+    known = [*waiting, *store.computed()]
+    outcomes = {} if settings.force else reusable(jobs, known, store)
     left = [job for job in jobs if job.identity not in outcomes]
     doubted = {run.tags.get(IDENTITY_TAG) for run in known if run.needs_new_check and not settings.force}
     print(summary.workload(jobs, left, sum(job.identity in doubted for job in left)), flush=True)
@@ -36,12 +37,18 @@ def execute(jobs: Sequence[Job], settings: Settings, launch: Launch) -> int:
         print(summary.listing(jobs, outcomes))
         return 0
 
+    reused = [job for job in jobs if job.identity in outcomes]
     problems: list[str] = []
     interrupted = _run(left, settings, launch, store, outcomes, problems) if left else False
     try:
         store.drain()
     except StoreError as error:
         problems.append(f"{error}. Results wait in {store.spool.folder}, and the next sweep stores them")
+    try:
+        if reused:
+            mark_reused(reused, store.computed() if left or waiting else known, store)
+    except StoreError as error:
+        problems.append(f"{error}. Tables may show another revision of these points until the same command is repeated")
     print(summary.results(jobs, outcomes, store.location))
     for problem in dict.fromkeys(problems):
         print(f"error: {problem}", file=sys.stderr)

@@ -5,6 +5,7 @@ import io
 import json
 import platform
 import time
+from contextlib import suppress
 from typing import Any
 
 import qiskit
@@ -12,12 +13,15 @@ import yaml
 from qiskit import QuantumCircuit, qpy
 
 import qbat_exp
+from qbat_exp import identity
 from qbat_exp.compiler.topologies import undirected_edges
+from qbat_exp.errors import InputError
 from qbat_exp.runner import Result
 from qbat_exp.sweep.grid import GROUPS
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.schema import Settings
-from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, PROVED_TAG, Record
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, PROTOCOL_TAG, PROVED_TAG, Record
+from qbat_exp.tracking.revisions import FILES
 
 _LONGEST_NAME = 250
 _LONGEST_DETAIL = 2000
@@ -39,7 +43,13 @@ def result_record(job: Job, result: Result, started: float, tags: dict[str, str]
 def failure_record(job: Job, started: float, failure: str, reason: str) -> Record:
     """A point that gave no circuit. `failure` is `error`, `timeout` or `worker_lost`."""
     tags = {"verification": "failed", "verification.method": "none", PROVED_TAG: "false", "failure": failure}
+    with suppress(InputError):
+        tags |= hash_tags(identity.file_digests(job.point))
     return _record(job, started, {} if job.point.m is None else {"m": job.point.m}, tags, reason, False)
+
+
+def hash_tags(files: dict[str, str]) -> dict[str, str]:
+    return {FILES[key]: digest for key, digest in files.items()}
 
 
 def result_artifacts(result: Result, settings: Settings) -> dict[str, bytes]:
@@ -77,23 +87,24 @@ def _record(
     provenance = {
         IDENTITY_TAG: job.identity,
         FORMAT_TAG: str(FORMAT_VERSION),
+        PROTOCOL_TAG: str(identity.PROTOCOL_REVISION),
         "qiskit_version": qiskit.__version__,
         "qbat_exp_version": qbat_exp.__version__,
         "python_version": platform.python_version(),
     }
     return Record(
         experiment=job.experiment,
-        name=_storable(job.point.name)[:_LONGEST_NAME],
+        name=storable(job.point.name)[:_LONGEST_NAME],
         status="FAILED" if tags["verification"] == "failed" else "FINISHED",
-        params={key: _storable(str(value)) for key, value in params.items()},
+        params={key: storable(str(value)) for key, value in params.items()},
         metrics={key: float(value) for key, value in metrics.items()},
-        tags=provenance | tags | ({"verification.detail": _storable(detail)[:_LONGEST_DETAIL]} if detail else {}),
+        tags=provenance | tags | ({"verification.detail": storable(detail)[:_LONGEST_DETAIL]} if detail else {}),
         start_time=round(started * 1000),
         end_time=round(time.time() * 1000),
         forced=forced,
     )
 
 
-def _storable(text: str) -> str:
+def storable(text: str) -> str:
     """A file's name need not be valid UTF-8, and the store's text must be."""
     return text.encode(errors="backslashreplace").decode()

@@ -1,15 +1,12 @@
 """What a sweep prints before and after its work."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from statistics import median
-from typing import Any
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from qbat_exp.factors import FACTORS
 from qbat_exp.sweep.plan import Job
+from qbat_exp.sweep.summary_table import MOST_ROWS, Ended, table, tally
 from qbat_exp.tracking.record import UPHELD, Outcome
 
-_MOST_ROWS = 40
 Outcomes = Mapping[str, Outcome]
 
 
@@ -32,7 +29,7 @@ def listing(jobs: Sequence[Job], outcomes: Outcomes) -> str:
 def results(jobs: Sequence[Job], outcomes: Outcomes, location: str) -> str:
     ended = [(job, outcomes[job.identity]) for job in jobs if job.identity in outcomes]
     grades = Counter(outcome.verification for _, outcome in ended) + Counter({"not run": len(jobs) - len(ended)})
-    lines = ["", *_table(ended), ""] if ended else []
+    lines = ["", *table([Ended(job.point.factors, outcome) for job, outcome in ended]), ""] if ended else []
     for grade in ("inconclusive", "failed"):
         noted = [f"{grade}: {job.point.name}: {end.detail}" for job, end in ended if end.verification == grade]
         lines += noted if grade == "failed" else _capped(noted)
@@ -45,7 +42,7 @@ def results(jobs: Sequence[Job], outcomes: Outcomes, location: str) -> str:
     lines.append(
         f"Store: {location}. Compare runs with `python -m qbat_exp ui`; draw with `python -m qbat_exp figures`."
     )
-    lines.append(f"{_points(len(jobs))}: {_tally(grades)}{_proofs([outcome for _, outcome in ended])}")
+    lines.append(f"{_points(len(jobs))}: {tally(grades)}{_proofs([outcome for _, outcome in ended])}")
     return "\n".join(lines)
 
 
@@ -55,48 +52,8 @@ def _proofs(outcomes: Sequence[Outcome]) -> str:
     return "; " * bool(upheld) + ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
 
 
-def _grade(outcome: Outcome) -> str:
-    reach = " (proved)" if outcome.proved else " (sampled)"
-    return outcome.verification + reach * (outcome.verification in UPHELD)
-
-
-def _table(ended: Sequence[tuple[Job, Outcome]]) -> list[str]:
-    """A row for each configuration, over its seeds. Too many rows leave only the largest m."""
-    values = {key: {getattr(job.point, factor.field) for job, _ in ended} - {None} for key, factor in FACTORS.items()}
-    keys = [key for key in FACTORS if key != "seed" and len(values[key]) > 1]
-    keys = keys or ["m" if values["m"] else "circuit.path"]
-    groups: dict[tuple[Any, ...], list[Outcome]] = defaultdict(list)
-    for job, outcome in ended:
-        groups[tuple(getattr(job.point, FACTORS[key].field) for key in keys)].append(outcome)
-    notes = ["Median (least to most) over seeds."] * (len(values["seed"]) > 1)
-    if len(groups) > _MOST_ROWS and keys[0] == "m":
-        groups = {row: group for row, group in groups.items() if row[0] in (None, max(values["m"]))}
-        notes.append("Only the largest m is shown.")
-    rows = [[*keys, "cx", "depth", "verification"]]
-    for row, group in groups.items():
-        counts = [_spread(getattr(outcome, metric) for outcome in group) for metric in ("cx", "depth")]
-        grades = Counter(map(_grade, group))
-        verification = _tally(grades) if len(group) > 1 else _grade(group[0])
-        rows.append([*("-" if value is None else str(value) for value in row), *counts, verification])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    header, *body = ("  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows)
-    return [header, *_capped(body), *([" ".join(notes)] if notes else [])]
-
-
-def _spread(counts: Iterable[float | None]) -> str:
-    known = [count for count in counts if count is not None]
-    if not known:
-        return "-"
-    middle = f"{median(known):,.1f}".removesuffix(".0")
-    return middle if min(known) == max(known) else f"{middle} ({min(known):,.0f} to {max(known):,.0f})"
-
-
-def _tally(grades: Counter[str]) -> str:
-    return ", ".join(f"{count:,} {grade}" for grade, count in grades.most_common())
-
-
 def _capped(lines: list[str]) -> list[str]:
-    return lines if len(lines) <= _MOST_ROWS else [*lines[:_MOST_ROWS], f"... and {len(lines) - _MOST_ROWS:,} more"]
+    return lines if len(lines) <= MOST_ROWS else [*lines[:MOST_ROWS], f"... and {len(lines) - MOST_ROWS:,} more"]
 
 
 def _points(count: int) -> str:

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 from qbat_exp.circuits.fingerprint import fingerprint
 from qbat_exp.errors import StoreError
-from qbat_exp.identity import file_digests, identity
+from qbat_exp.identity import file_digests, identity, placement_digest
 from qbat_exp.point import Point
 from qbat_exp.runner import Logical, run, run_built
 from qbat_exp.sweep.batch import Batch, job_from_json
 from qbat_exp.sweep.plan import Job
-from qbat_exp.sweep.records import failure_record, gzipped_qpy, result_artifacts, result_record
+from qbat_exp.sweep.records import failure_record, gzipped_qpy, hash_tags, result_artifacts, result_record
 from qbat_exp.sweep.schema import Settings
-from qbat_exp.tracking.record import IDENTITY_TAG, Record
+from qbat_exp.tracking.record import IDENTITY_TAG, PLACEMENT_TAG, Record
 
 _PR_SET_PDEATHSIG = 1
 
@@ -58,8 +58,7 @@ def attempt(job: Job, settings: Settings) -> tuple[Record, dict[str, bytes]]:
         logical, qpy, tags = _prepare(point.construction, *files.values())
         result = run_built(point, logical, settings.max_seconds, settings.max_gb)
         # The files or the code may have changed since the sweep was planned.
-        tags = tags | {IDENTITY_TAG: identity(point, tags["logical.fingerprint"], files)}
-        tags |= {key.replace("path", "sha256"): digest for key, digest in files.items()}
+        tags = tags | hash_tags(files) | {IDENTITY_TAG: identity(point, tags["logical.fingerprint"], files)}
         artifacts = result_artifacts(result, settings) | {"logical.qpy.gz": qpy}
         return result_record(job, result, started, tags, settings.force), artifacts
     except BaseException as error:  # a panic in Qiskit's Rust code is no Exception
@@ -72,6 +71,8 @@ def _prepare(point: Point, *file_contents: str) -> _Prepared:
     logical = Logical(point)
     circuit = logical.built.circuit
     tags = {"logical.fingerprint": fingerprint(circuit)}
+    if placement := placement_digest(logical.built.placement):
+        tags[PLACEMENT_TAG] = placement
     if point.direction == "R":
         tags["logical.mirrored"] = fingerprint(
             circuit, [*reversed(range(point.m)), *range(point.m, circuit.num_qubits)]

@@ -1,6 +1,7 @@
 """The MLflow store, and the spool through which results reach it. No other package imports MLflow."""
 
 import os
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -10,7 +11,7 @@ from qbat_exp.tracking.remote import RemoteStore
 from qbat_exp.tracking.store import Store
 
 DEFAULT_STORE = Path("runs", "mlflow.db")
-_SQLITE = "sqlite:///"
+_SQLITE = re.compile(r"sqlite(?:\+pysqlite)?:///(?!:memory:|file:)(?P<whole>(?P<path>[^?]+).*)", re.DOTALL)
 
 
 def open_store(uri: str | os.PathLike[str] | None = None) -> Store:
@@ -19,11 +20,13 @@ def open_store(uri: str | os.PathLike[str] | None = None) -> Store:
     Nothing is read or created yet.
     """
     text = os.fspath(uri or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_STORE)
-    if text.startswith(_SQLITE):
-        return LocalStore(Path(unquote(text.removeprefix(_SQLITE))))
+    if address := _SQLITE.fullmatch(text):
+        # What follows a ? is options for MLflow's own connections, unless a store was once made under that whole name.
+        path, whole = (Path(unquote(address[part])) for part in ("path", "whole"))
+        return LocalStore(whole if os.path.isfile(whole) and not os.path.isfile(path) else path)
     if "://" not in text and text.endswith(".db"):
         return LocalStore(Path(text))
-    if urlsplit(text).scheme in ("", "file", "sqlite"):
+    if urlsplit(text).scheme.partition("+")[0] in ("", "file", "sqlite"):
         raise InputError(
             f"MLFLOW_TRACKING_URI={text} is not valid: it takes sqlite:///path/to/mlflow.db or a server's address"
         )

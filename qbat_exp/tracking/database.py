@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import unquote, urlsplit
 
 from filelock import FileLock
 
@@ -23,6 +24,17 @@ def exists(path: Path) -> bool:
 
 def artifact_root(path: Path) -> Path:
     return path.parent / "artifacts"
+
+
+def artifact_folders(path: Path, artifact_uri: str) -> list[Path]:
+    """Where on this machine a run's artifacts may be. A server's proxy keeps them below a folder of its choice."""
+    address = urlsplit(artifact_uri)
+    if address.scheme == "mlflow-artifacts":
+        roots = artifact_root(path), path.parent / "mlartifacts", Path("mlartifacts")  # ours, then MLflow's default
+        return [root / unquote(address.path).lstrip("/") for root in roots]
+    if address.scheme == "file":
+        return [Path(unquote(address.path))]
+    return [Path(artifact_uri)] if artifact_uri and not address.scheme else []
 
 
 @contextmanager

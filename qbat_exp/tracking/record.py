@@ -9,8 +9,17 @@ FORMAT_TAG = "format_version"
 IDENTITY_TAG = "identity"
 IMPORTED_TAG = "imported"
 PROVED_TAG = "verification.proved"
+PROTOCOL_TAG = "protocol_revision"
+PLACEMENT_TAG = "logical.placement"
+REUSED_TAG = "reused"
+RESULT_TAG = "result_id"  # a server picks run ids, so this is how a half-sent result is found again
 UPHELD = ("passed", "approximate")
 """The grades that a check gives a circuit in which it found no fault."""
+
+
+def own_tags(stored: dict[str, str]) -> dict[str, str]:
+    """Without those that only MLflow and the way into the store need."""
+    return {key: text for key, text in stored.items() if key != RESULT_TAG and not key.startswith("mlflow.")}
 
 
 class Outcome(NamedTuple):

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cached_property
@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from qbat_exp.errors import StoreError
+from qbat_exp.tracking import server_files
 from qbat_exp.tracking.client import mlflow_client
 from qbat_exp.tracking.counting import is_repeat
-from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, Record
+from qbat_exp.tracking.record import FORMAT_TAG, IDENTITY_TAG, RESULT_TAG, Record, own_tags
 from qbat_exp.tracking.spool import Spool
-from qbat_exp.tracking.store import Store
-
-_RESULT_TAG = "result_id"  # the server picks run ids, so this is how a half-sent result is found again
+from qbat_exp.tracking.store import Refused, Store
 
 
 class Unreachable(StoreError):
@@ -59,6 +58,8 @@ class RemoteStore(Store):
     def artifacts(self, run_id: str, scratch: Path) -> Path:
         (scratch / run_id).mkdir(parents=True, exist_ok=True)
         with self._talking():
+            if server_files.on_servers_disk(self._uri, self._client.get_run(run_id).info.artifact_uri):
+                return server_files.download(self._uri, run_id, scratch / run_id)
             return Path(self._client.download_artifacts(run_id, "", str(scratch / run_id)))
 
     def prepare(self) -> None:
@@ -68,29 +69,53 @@ class RemoteStore(Store):
         with self._talking():
             names = self._experiment_names()
             for record in records:
-                self._send(record, names)
-        self._remember(records, "a")
+                try:
+                    self._send(record, names)
+                except Exception as error:
+                    self._experiment_names()  # if the server still answers, the trouble is with this record
+                    raise Refused(self._reason(error)) from None
+                self._remember([record], "a")
+
+    def set_tags(self, tags: Mapping[str, Mapping[str, str]]) -> None:
+        with self._talking():
+            client = self._client
+            from mlflow.entities import RunTag
+
+            for run_id, values in tags.items():
+                client.log_batch(run_id, tags=[RunTag(*tag) for tag in values.items()])
 
     def _send(self, record: Record, names: dict[str, str]) -> None:
         from mlflow.entities import Metric, Param
 
         same_point = list(self._search(names, f"tags.{IDENTITY_TAG} = '{_hex(record.tags[IDENTITY_TAG])}'"))
-        begun = next((run for run in same_point if run.data.tags.get(_RESULT_TAG) == record.run_id), None)
+        begun = next((run for run in same_point if run.data.tags.get(RESULT_TAG) == record.run_id), None)
         if begun is None:
             if is_repeat(record, _ended(same_point, names)):
                 return
-            tags = record.tags | {_RESULT_TAG: record.run_id}
+            tags = record.tags | {RESULT_TAG: record.run_id}
             begun = self._client.create_run(self._experiment_id(record, names), record.start_time, tags, record.name)
         if begun.info.status != "RUNNING":
             return
         run_id = begun.info.run_id
         metrics = [Metric(key, value, record.end_time, 0) for key, value in record.metrics.items()]
         self._client.log_batch(run_id, metrics, [Param(*item) for item in record.params.items()])
-        self._client.log_artifacts(run_id, str(self.spool.artifacts(record)))
+        if server_files.on_servers_disk(self._uri, begun.info.artifact_uri):
+            server_files.upload(self._uri, run_id, self.spool.artifacts(record))
+        else:
+            self._client.log_artifacts(run_id, str(self.spool.artifacts(record)))
         self._client.set_terminated(run_id, record.status, record.end_time)
 
     def _experiment_id(self, record: Record, names: dict[str, str]) -> str:
         if record.experiment not in names.values():
+            found = self._client.get_experiment_by_name(record.experiment)
+            if found and found.lifecycle_stage == "active":  # another client has just made it
+                return found.experiment_id
+            if found:  # a deleted experiment keeps its name, and only an active one can be renamed
+                self._client.restore_experiment(found.experiment_id)
+                try:
+                    self._client.rename_experiment(found.experiment_id, f"{found.name} (deleted {found.experiment_id})")
+                finally:
+                    self._client.delete_experiment(found.experiment_id)
             names[self._client.create_experiment(record.experiment)] = record.experiment
         return next(key for key, name in names.items() if name == record.experiment)
 
@@ -115,12 +140,15 @@ class RemoteStore(Store):
     def _talking(self) -> Iterator[None]:
         try:
             yield
+        except Refused:
+            raise
         except Exception as error:  # MLflow passes on the errors of whichever HTTP or database library it used
-            cause: BaseException = error
-            while (deeper := cause.__cause__ or cause.__context__) is not None:
-                cause = deeper
-            reason = str(cause).replace(self._uri, self.location).partition("\n")[0][:300]
-            raise Unreachable(f"cannot use the MLflow store at {self.location}: {reason}") from None
+            raise Unreachable(f"cannot use the MLflow store at {self.location}: {self._reason(error)}") from None
+
+    def _reason(self, error: BaseException) -> str:
+        while (deeper := error.__cause__ or error.__context__) is not None:
+            error = deeper
+        return str(error).replace(self._uri, self.location).partition("\n")[0][:300]
 
 
 def _pages(fetch: Callable[[str | None], Any]) -> Iterator[Any]:
@@ -150,5 +178,5 @@ def _record(run: Any, names: dict[str, str]) -> Record:
         end_time=run.info.end_time,
         params=run.data.params,
         metrics=run.data.metrics,
-        tags={key: text for key, text in run.data.tags.items() if key != _RESULT_TAG and not key.startswith("mlflow.")},
+        tags=own_tags(run.data.tags),
     )

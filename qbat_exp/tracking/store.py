@@ -1,7 +1,7 @@
 """What every store offers, and how its spool is emptied into it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from threading import Event
@@ -12,6 +12,10 @@ from qbat_exp.errors import StoreError
 from qbat_exp.tracking.counting import settled
 from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, Outcome, Record
 from qbat_exp.tracking.spool import Spool
+
+
+class Refused(StoreError):
+    """The store works, and will not take a record."""
 
 
 class Store(ABC):
@@ -42,24 +46,43 @@ class Store(ABC):
     def write(self, records: Sequence[Record]) -> None:
         """Store spooled records, unless stored already. It is safe to repeat after a kill at any moment."""
 
+    @abstractmethod
+    def set_tags(self, tags: Mapping[str, Mapping[str, str]]) -> None:
+        """Tag stored runs, by their ids."""
+
     def finished(self) -> dict[str, Outcome]:
         """The points that need no compiling, by identity."""
         return {identity: run.outcome for identity, run in settled(self.computed()).items()}
 
     def drain(self, stop: Event | None = None) -> None:
-        """Move every waiting result into the store. Sweeps that share the spool take turns."""
+        """Move every waiting result into the store. Sweeps that share the spool take turns.
+
+        A result that is refused goes on waiting, and is reported once the others are stored.
+        """
         if not self.spool.folder.is_dir():
             return
+        refusals: list[Refused] = []
         try:
             with FileLock(self.spool.folder / "drain.lock"):
                 # In order, since whether a result is a repeat depends on the verdicts before it.
                 waiting = iter(sorted(self.spool.waiting(), key=lambda record: record.end_time))
                 while not (stop and stop.is_set()) and (records := list(islice(waiting, self.records_per_write))):
-                    self.write(records)
-                    for record in records:
-                        self.spool.remove(record)
+                    refusals += self._take(records)
         except OSError as error:
             raise StoreError(f"cannot move results to {self.location}: {error.strerror or error}") from None
+        if refusals:
+            raise refusals[0]
+
+    def _take(self, records: Sequence[Record]) -> list[Refused]:
+        try:
+            self.write(records)
+        except Refused as refusal:
+            if len(records) > 1:
+                return [alone for record in records for alone in self._take([record])]
+            return [Refused(f"{self.location} does not take the run {records[0].name!r}: {refusal}")]
+        for record in records:
+            self.spool.remove(record)
+        return []
 
     def _require_known_format(self, version: str) -> None:
         if not version.isdigit() or int(version) > FORMAT_VERSION:
