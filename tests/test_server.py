@@ -65,7 +65,8 @@ def test_the_printed_link_opens_the_comparison(project, page):
     page.set_viewport_size({"width": 1850, "height": 760})
     wait_for(lambda: column("params.`order`"))
     assert sorted(column("params.`order`")[-2:]) == ["asc", "desc"]
-    assert set(column("tags.`verification.proved`")) in ({"true"}, {"false"}, {"true", "false"})
+    stored = [run.data.tags["verification.proved"] for run in project.runs()]
+    assert sorted(column("tags.`verification.proved`")) == sorted(stored)
     if os.environ.get("SCREENSHOT"):  # for the README, without the panel of MLflow's assistant
         page.screenshot(path=os.environ["SCREENSHOT"], clip={"x": 0, "y": 0, "width": 1385, "height": 760})
 

@@ -14,7 +14,7 @@ def workload(jobs: Sequence[Job], left: Sequence[Job], doubted: int = 0) -> str:
     seconds = sum(job.seconds for job in left)
     estimate = f"{seconds / 60:,.0f} min" if seconds > 120 else f"{max(seconds, 1):.0f} s"
     counts = f"{_points(len(jobs))}: {len(jobs) - len(left):,} done, {len(left):,} left"
-    again = f"\nChecking {_points(doubted)} again: an earlier release passed them on a sample that can miss a fault."
+    again = f"\nChecking {_points(doubted)} again: an earlier release checked only a sample that can miss a fault."
     return counts + f" (roughly {estimate} on one core)" * bool(left) + again * bool(doubted)
 
 

@@ -24,6 +24,7 @@ _COLUMNS = {
     "params.`topology`": 95,
     "params.`direction`": 90,
     "params.`order`": 70,
+    "params.`layout`": 95,
     "params.`opt_level`": 90,
     "params.`seed`": 70,
     "params.`circuit.path`": 260,
@@ -71,7 +72,7 @@ def _state(has_m: bool) -> dict[str, Any]:
         "orderByAsc": True,
         "selectedColumns": list(columns),
         "columnOrder": [_RUN_NAME, _STARTED, *columns],
-        "columnWidths": {_RUN_NAME: 300, _STARTED: 36, **columns},
+        "columnWidths": {_RUN_NAME: 300, _STARTED: 44, **columns},
         "runsHiddenMode": "SHOW_ALL",  # or a chart has the first ten runs only
         "compareRunCharts": charts,
         "compareRunSections": [section | {"columns": 1, "cardHeight": 460}],
