@@ -29,7 +29,7 @@ QISKIT_TESTS := constructions compiler sharing plugin stock readers definitions 
 .NOTPARALLEL:
 .PHONY: help env sweep ui quick paper $(STUDIES) synthesis_families circuits reference figures $(FIGURES) tables \
 	$(TABLES) report export import test test-qiskit26 test-slurm test-install test-large lint bench bench-scaling \
-	bench-verify
+	bench-verify bench-mutants
 
 define HELP
 Run (ARGS="m=4..12 dry_run=true" narrows or varies any sweep)
@@ -55,8 +55,8 @@ Develop
   test-slurm           against a one-node Slurm, which it starts and stops
   test-install         from a wheel, a git URL and an editable install
   test-large           statevectors of 27 and 29 qubits, and every synthesis at m=30
-  bench, bench-scaling, bench-verify
-                       sweep overhead, its growth, and verification time
+  bench, bench-scaling, bench-verify, bench-mutants
+                       sweep overhead, its growth, verification time, and verdicts on faulty circuits
 endef
 export HELP
 
@@ -131,5 +131,7 @@ bench-scaling: $(ENV)
 	$(PY) benchmarks/sweep.py scaling
 
 bench-verify: $(ENV)
-	$(PY) -m pip install --quiet --constraint constraints.txt mqt.qcec
 	$(PY) benchmarks/verify.py
+
+bench-mutants: $(ENV)
+	$(PY) benchmarks/mutants.py

@@ -46,7 +46,7 @@ class Logical:
     def __init__(self, point: Point) -> None:
         self.point = point
         self.built = build(point)
-        self._proofs: dict[tuple[float, float], Verdict | None] = {}
+        self._proofs: dict[tuple[float, float], Verdict] = {}
 
     @cached_property
     def metrics(self) -> dict[str, float]:
@@ -56,7 +56,7 @@ class Logical:
             metrics |= {"stages": len(set(built.stages)), "most_controls": built.most_controls}
         return metrics | terminal_block(built.circuit) if self.point.circuit == "qbat" else metrics
 
-    def proof(self, max_seconds: float, max_gb: float) -> Verdict | None:
+    def proof(self, max_seconds: float, max_gb: float) -> Verdict:
         from qbat_exp.verify.points import prove_logical
 
         key = max_seconds, max_gb
@@ -80,12 +80,12 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
     started = time.process_time()
     proof = logical.proof(max_seconds, max_gb)
     verdict = check_compiled(point, built, compiled, BASIS, device, Limits(max_seconds, max_gb))
-    if proof is not None and proof.status == "failed" and verdict.status != "failed":
-        verdict = proof  # a fault that the sampled inputs missed is a fault all the same
+    if proof.status == "failed" and not verdict.proved:
+        verdict = proof  # a fault that a sample missed is a fault all the same
     metrics |= verdict.metrics | {"verify_seconds": time.process_time() - started}
     if isfinite(verdict.infidelity):
         metrics["infidelity"] = verdict.infidelity
-    proved = "not_applicable" if proof is None else proof.status.replace("passed", "proved")
+    proved = {"passed": "proved", "approximate": "proved", "skipped": "not_applicable"}.get(proof.status, proof.status)
     return Result(point, built.circuit, compiled, device, metrics, verdict, proved)
 
 

@@ -66,7 +66,8 @@ def test_a_compiled_circuit_that_we_did_not_build():
     device = CouplingMap.from_grid(4, 5)
     options = {"basis_gates": ["rz", "sx", "cz"], "seed_transpiler": 5, "qubits_initially_zero": False}
     compiled = transpile(plain_cascade(14), coupling_map=device, **options)
-    assert verify_successor(compiled, 14).status == "passed"
+    verdict = verify_successor(compiled, 14)
+    assert (verdict.status, verdict.proved) == ("passed", True)
     assert verify_equivalent(compiled, plain_cascade(14)).status == "passed"
     assert verify_successor(compiled, 14, "R").status == "failed"
     assert verify_successor(compiled, 13).status == "failed"
@@ -146,8 +147,8 @@ def test_a_wide_scrambling_circuit_is_never_passed_by_mistake():
 
 
 def test_the_same_seed_gives_the_same_verdict():
-    compiled = run(Point(circuit="inc_qft", m=18, verify="none")).compiled
-    assert verify_successor(compiled, 18, seed=4) == verify_successor(compiled, 18, seed=4)
+    compiled = run(Point(circuit="inc_qft", m=19, verify="none")).compiled
+    assert verify_successor(compiled, 19, seed=4) == verify_successor(compiled, 19, seed=4)
 
 
 def test_verify_none_is_skipped():
@@ -156,14 +157,14 @@ def test_verify_none_is_skipped():
 
 
 def test_bad_input_is_named():
-    measured, unbound = plain_cascade(3), plain_cascade(3)
-    measured.measure_all()
+    unbound = plain_cascade(3)
     unbound.rz(Parameter("theta"), 0)
     for call, told in [
         (lambda: verify_successor(plain_cascade(3), 4), "m=4"),
         (lambda: verify_successor(plain_cascade(3), 3, "up"), "direction=up"),
         (lambda: verify_successor(plain_cascade(3), 3, dirty=[7]), "dirty"),
-        (lambda: verify_successor(measured, 3), "measure"),
+        (lambda: verify_equivalent(plain_cascade(3), plain_cascade(3), clean=[3]), "clean"),
+        (lambda: verify_equivalent(plain_cascade(3), plain_cascade(3), clean=[1], dirty=[1]), "both"),
         (lambda: verify_successor(unbound, 3), "theta"),
         (lambda: verify_equivalent(plain_cascade(3), plain_cascade(4)), "fewer"),
     ]:

@@ -71,7 +71,7 @@ def sound():
 
 def test_the_unmutated_circuit_passes(sound):
     verdict = verify_successor(sound, M)
-    assert (verdict.status, verdict.method) == ("passed", "basis_sampled")
+    assert (verdict.status, verdict.method, verdict.proved) == ("passed", "bdd_proof", True)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,18 @@ import psutil
 from qbat_exp import __version__
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
 
-_PACKAGES = ("qiskit", "qiskit-aer", "rustworkx", "numpy", "scipy", "numba", "dd", "hydra-core", "mlflow", "pandas")
+_PACKAGES = (
+    "qiskit",
+    "qiskit-aer",
+    "rustworkx",
+    "numpy",
+    "scipy",
+    "numba",
+    "mqt.qcec",
+    "hydra-core",
+    "mlflow",
+    "pandas",
+)
 _VERSION_TAGS = ("qiskit_version", "qbat_exp_version", "python_version")
 
 

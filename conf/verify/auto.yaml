@@ -1,2 +1,2 @@
-# Basis inputs with their phases, at full width, and a proof of the logical circuit where one applies.
+# A proof of the compiled circuit for every input, or an aimed sample where no proof finishes.
 name: auto

@@ -12,8 +12,7 @@ from qbat_exp.compiler.topologies import site_count
 from qbat_exp.errors import InputError
 from qbat_exp.identity import file_digests, identity, placement_digest
 from qbat_exp.point import Point
-from qbat_exp.verify.statevector import bytes_needed, require_device
-from qbat_exp.verify.task import require_verifiable
+from qbat_exp.verify.needs import bytes_needed, require_device, require_verifiable
 
 
 @dataclass(frozen=True, slots=True)

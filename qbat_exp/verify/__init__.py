@@ -6,8 +6,6 @@ from numbers import Integral
 from qiskit import QuantumCircuit
 
 from qbat_exp.errors import InputError
-from qbat_exp.verify.rules import Successor, low_to_high
-from qbat_exp.verify.task import Task, equivalence_task, task_for
 from qbat_exp.verify.verdict import Limits, Verdict
 
 __all__ = ["Verdict", "verify_equivalent", "verify_successor"]
@@ -33,19 +31,24 @@ def verify_successor(
     >>> verify_successor(circuit, 2).status, verify_successor(circuit, 2, "R").status
     ('passed', 'failed')
     """
+    from qbat_exp.verify.auto import check, concluded  # these import Numba, which planning a sweep does without
+    from qbat_exp.verify.rules import low_to_high, successor
+    from qbat_exp.verify.task import rule_task
+
     limits = Limits(max_seconds, max_gb)
     if str(direction).upper() not in ("L", "R"):
         raise InputError(f"direction={direction} is not valid: direction takes L or R")
     if not isinstance(m, Integral) or not 1 <= m <= compiled.num_qubits:
         raise InputError(f"m={m} is not valid: m takes a whole number from 1 to the circuit's {compiled.num_qubits}")
     bits = low_to_high(m, direction.upper())
-    return _check(task_for(compiled, bits, Successor(bits), dirty), seed, limits)
+    return concluded(lambda: check(rule_task(compiled, successor(bits), bits, dirty, limits), seed))
 
 
 def verify_equivalent(
     compiled: QuantumCircuit,
     source: QuantumCircuit,
     *,
+    clean: Iterable[int] = (),
     dirty: Iterable[int] = (),
     seed: int = 0,
     max_seconds: float = Limits.max_seconds,
@@ -53,13 +56,12 @@ def verify_equivalent(
 ) -> Verdict:
     """Does the circuit act as `source` does, up to a global phase?
 
-    Virtual qubits beyond the source's must go from |0> to |0>, except those in `dirty`, which must keep any state.
+    The source's qubits may start in any state, except those in `clean` and those that it resets first, which start
+    in |0>. Virtual qubits beyond the source's must go from |0> to |0>, except those in `dirty`, which must keep any
+    state. The same qubits must be measured into the same bits.
     """
+    from qbat_exp.verify.auto import check, concluded
+    from qbat_exp.verify.task import equivalence_task
+
     limits = Limits(max_seconds, max_gb)
-    return _check(equivalence_task(compiled, source, dirty), seed, limits)
-
-
-def _check(task: Task, seed: int, limits: Limits) -> Verdict:
-    from qbat_exp.verify.auto import check  # imports Numba, which a process that only plans a sweep can do without
-
-    return check(task, seed, limits)
+    return concluded(lambda: check(equivalence_task(compiled, source, dirty, clean, limits), seed))

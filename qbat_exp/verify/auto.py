@@ -1,81 +1,125 @@
-"""Choose the method for a task, and keep it within its limits."""
+"""Try the methods in turn, the cheapest proof first, until one settles the task."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import NoReturn
 
 import numpy as np
 
-from qbat_exp.verify.basis import Trial, start_trial
-from qbat_exp.verify.blocks import Blocks, to_blocks
-from qbat_exp.verify.proof import prove
-from qbat_exp.verify.rules import aqft_amplitudes
-from qbat_exp.verify.statevector import bytes_needed, check_statevector
-from qbat_exp.verify.task import Task
-from qbat_exp.verify.verdict import APPROXIMATE_UP_TO, LimitReached, Limits, Verdict
+from qbat_exp.verify.dense import Dense
+from qbat_exp.verify.diagram_proof import DiagramProof
+from qbat_exp.verify.gates import each_gate
+from qbat_exp.verify.miter import Miter, miters
+from qbat_exp.verify.qcec import prove_by_qcec
+from qbat_exp.verify.sampling import check_sample
+from qbat_exp.verify.task import Mismatch, Task
+from qbat_exp.verify.tensor_proof import prove_operator
+from qbat_exp.verify.verdict import Doubt, GaveUp, LimitReached, Verdict
 
-_DENSE_UPDATES_PER_SECOND = 2e8
 
-
-def check(task: Task, seed: int, limits: Limits) -> Verdict:
-    """A proof if the gates allow one, else a simulation."""
-    proof = prove(task, limits)
-    if proof is not None and proof.status != "inconclusive":
-        return proof
+def concluded(method: Callable[[], Verdict]) -> Verdict:
+    """The method's verdict, or the one that its stopping implies."""
     try:
-        return simulate(task, to_blocks(task.circuit, limits), seed, limits)
-    except LimitReached as limit:
-        return Verdict("inconclusive", method="basis_sampled", detail=str(limit))
+        return method()
+    except Mismatch as fault:
+        return Verdict("failed", 1.0, "measurements", str(fault), proved=True)
+    except (GaveUp, LimitReached) as cause:
+        return Verdict("inconclusive", detail=str(cause))
 
 
-def simulate(task: Task, blocks: Blocks, seed: int, limits: Limits) -> Verdict:
-    trial = start_trial(task, blocks, seed, limits)
-    verdict = trial.verdict()
-    if verdict.status == "failed" or len(trial.known) == len(trial.errors):
+def check(task: Task, seed: int, thrifty: bool = False) -> Verdict:
+    """Raises what `concluded` catches. With `thrifty`, a thorough sample spares the methods that take seconds."""
+    if lost := sorted(task.reset.intersection(task.free)):
+        raise Mismatch(f"the circuit resets qubits {lost}, whose state counts")
+    verdict = _Attempts(task, seed).verdict(thrifty)
+    if verdict.status != "failed":
         return verdict
-
-    dense_fits = _dense_fits(task, blocks, limits)
-    settled = trial.run_entangled(limits, patient=not dense_fits)
-    verdict = trial.verdict()
-    if settled or verdict.status == "failed":
-        return verdict
-    if not dense_fits:
-        raise _too_entangled(limits)
-    dense = check_statevector(task, seed)
-    return verdict if verdict.infidelity > dense.infidelity else dense
-
-
-def simulate_aqft(task: Task, blocks: Blocks, degree: int, seed: int, limits: Limits) -> Verdict:
-    """Measure the error against the exact successor, and grade it against what the degree predicts."""
-    trial = start_trial(task, blocks, seed, limits)
-    if not trial.run_entangled(limits, patient=True, stop_at_fault=False):
-        raise _too_entangled(limits)
-    verdict = trial.verdict()
-    deviation, column = _deviation_from_prediction(trial, degree)
-    if deviation**2 > APPROXIMATE_UP_TO:
-        where = task.describe(trial.inputs[:, column])
-        detail = f"on input {where} the amplitude is {deviation:.3g} away from what degree {degree} predicts"
-        return replace(verdict, status="failed", detail=detail)
-    if verdict.status == "failed":
-        return replace(verdict, status="approximate", detail=f"the error is the one that degree {degree} predicts")
+    idle = [qubit for qubit in task.free if qubit in task.data and qubit not in task.source_wires]
+    if idle:
+        as_clean = _Attempts(replace(task, free=[qubit for qubit in task.free if qubit not in idle]), seed)
+        if concluded(as_clean.verdict).status in ("passed", "approximate"):
+            advice = f"qubits {idle} are idle in the source, and the fault is gone if they start in |0>"
+            return replace(
+                verdict, detail=f"{advice}: say so with clean={idle}, or a reset. Otherwise, {verdict.detail}"
+            )
     return verdict
 
 
-def _deviation_from_prediction(trial: Trial, degree: int) -> tuple[float, int]:
-    known, data = trial.known, trial.task.data
-    predicted = aqft_amplitudes(trial.inputs[data][:, known], trial.outputs[data][:, known], degree)
-    measured = trial.amplitudes[known]
-    deviations = np.abs(measured - predicted * np.exp(1j * np.angle(np.vdot(predicted, measured))))
-    return float(deviations.max()), int(known[deviations.argmax()])
+def prove_classical(task: Task) -> Verdict:
+    """By decision diagrams alone. `skipped` unless every gate keeps basis states."""
+    gates = chain(task.source, each_gate(task.circuit, task.limits))
+    if not all(gate.keeps_basis_states for gate in gates):
+        return Verdict("skipped")
+    attempts = _Attempts(task, 0)
+    return attempts.by_diagrams() or attempts.give_up()
 
 
-def _dense_fits(task: Task, blocks: Blocks, limits: Limits) -> bool:
-    width = task.circuit.num_qubits
-    return (
-        bytes_needed(width, len(task.free)) <= limits.max_bytes
-        and len(blocks.pairs) * 2.0**width / _DENSE_UPDATES_PER_SECOND <= limits.seconds_left
-    )
+class _Attempts:
+    def __init__(self, task: Task, seed: int) -> None:
+        self._task, self._seed = task, seed
+        self._causes: dict[str, str] = {}
+        self._proofs: list[DiagramProof] = []
+        self._doubted = False
 
+    def by_diagrams(self) -> Verdict | None:
+        for miter in miters(self._task):
+            self._proofs.append(DiagramProof(miter))
+            if verdict := self._try("diagrams", self._proofs[-1].verdict, miter):
+                return verdict
+        return None
 
-def _too_entangled(limits: Limits) -> LimitReached:
-    return LimitReached(
-        f"the circuit entangles its inputs too much for {limits.max_gb:g} GB and {limits.max_seconds:g} s"
-    )
+    def verdict(self, thrifty: bool = False) -> Verdict:
+        if verdict := self.by_diagrams():
+            return verdict
+        dense = Dense(self._task)
+        if verdict := self._try("", dense.on_every_input):
+            return verdict
+
+        # Basis inputs are quick to run through a classical source, and slow through any other.
+        telling = next((proof for proof in self._proofs if proof.miter.refutes), None)
+        sample_first = telling is not None and telling.miter.classical
+        if not sample_first and (verdict := self._by_operators()):
+            return verdict
+        sampled = self._try("sample", partial(self._sample, telling), telling.miter) if telling else None
+        if sampled and (sampled.proved or (thrifty and not self._doubted)):
+            return sampled
+        # The operators' bounds are too loose for an error that the sample has seen already.
+        worth_trying = sampled is None or sampled.status == "passed" or self._doubted
+        if sample_first and worth_trying and (verdict := self._by_operators()):
+            return verdict
+
+        random = self._try("statevector", partial(dense.on_random_input, self._seed, sampled is not None))
+        if random and (sampled is None or random.infidelity > max(sampled.infidelity, 1e-12) or self._doubted):
+            return random
+        if sampled and not self._doubted:
+            return sampled
+        return self.give_up()
+
+    def give_up(self) -> NoReturn:
+        causes = "; ".join(f"{name}: {cause}" for name, cause in self._causes.items() if name)
+        raise GaveUp(f"no method settled it ({causes})")
+
+    def _by_operators(self) -> Verdict | None:
+        if not self._doubted and (verdict := self._try("QCEC", partial(prove_by_qcec, self._task))):
+            return verdict
+        for proof in self._proofs:
+            if verdict := self._try("tensors", partial(prove_operator, proof.miter, self._seed), proof.miter):
+                return verdict
+        return None
+
+    def _sample(self, proof: DiagramProof) -> Verdict:
+        suspects = proof.suspects() if proof.miter.classical else np.zeros((self._task.width, 0), bool)
+        return check_sample(proof.miter, self._seed, suspects)
+
+    def _try(self, name: str, method: Callable[[], Verdict], miter: Miter | None = None) -> Verdict | None:
+        """None if the method gives up, or if what it finds on the miter does not carry over to the task."""
+        proves, refutes = (miter.proves, miter.refutes) if miter else (True, True)
+        try:
+            verdict = method()
+        except GaveUp as cause:
+            self._causes.setdefault(name, str(cause))
+            self._doubted |= refutes and isinstance(cause, Doubt)
+            return None
+        return verdict if (refutes if verdict.status == "failed" else proves) else None

@@ -1,21 +1,17 @@
-"""A circuit as arrays: its gates multiplied out into two-qubit blocks."""
+"""A circuit as arrays: its gates multiplied out into two-qubit blocks, with the router's swaps taken out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
 from qiskit import QuantumCircuit
-from qiskit.circuit import Operation
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
-from qiskit.transpiler.passes import HighLevelSynthesis
 
-from qbat_exp.verify.task import not_unitary
-from qbat_exp.verify.verdict import LimitReached, Limits
+from qbat_exp.verify.gates import SWAP, Gate
+from qbat_exp.verify.verdict import Limits
 
 _RZ = -1
-_BYTES_PER_GATE = 200
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -25,80 +21,101 @@ class Blocks:
     matrices: np.ndarray
     tails: np.ndarray
     """For each wire, the one-qubit gates after its last block."""
+    couplings: set[tuple[int, int]]
+    """The wires of the two-qubit gates, in their order."""
+
+    def gates(self) -> list[Gate]:
+        blocks = [Gate((), (a, b), matrix) for (a, b), matrix in zip(self.pairs.tolist(), self.matrices, strict=True)]
+        idle = np.abs(self.tails - self.tails[:, :1, :1] * np.eye(2)).max(axis=(1, 2), initial=0) <= _ROUNDING
+        return blocks + [Gate((), (wire,), tail) for wire, tail in enumerate(self.tails) if not idle[wire]]
 
 
-@dataclass
-class _GateList:
+def blocks_of_circuit(circuit: QuantumCircuit, limits: Limits) -> Blocks | None:
+    """None unless every gate is one of Qiskit's standard ones, on one or two qubits, as in a compiled circuit."""
+    limits.check_room(len(circuit.data))
+    wire_of = {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
+    numbers: list[float] = []
+    matrices: list[np.ndarray] = []
+    row_of: dict[object, int] = {}
+    add = numbers.extend
+    for gate in circuit.data:
+        name, qubits = gate.name, gate.qubits
+        if not (gate.is_standard_gate() and 0 < len(qubits) <= 2):
+            if gate.is_directive():
+                continue
+            return None
+        if name == "rz":
+            add((_RZ, wire_of[qubits[0]], -1, gate.params[0]))
+            continue
+        key = name if name in ("sx", "cx") else (name, *gate.params)
+        if key not in row_of:
+            row_of[key] = len(matrices)
+            matrices.append(gate.matrix)
+        add((row_of[key], wire_of[qubits[0]], wire_of[qubits[1]] if len(qubits) == 2 else -1, 0.0))
+    return _fused(np.array(numbers, float).reshape(-1, 4), matrices, circuit.num_qubits)
+
+
+def blocks_of_gates(gates: Iterable[tuple[Sequence[int], np.ndarray]], width: int) -> Blocks:
+    """From the wires and the matrix of each gate, on one or two qubits."""
+    numbers, matrices = [], []
+    for row, (wires, matrix) in enumerate(gates):
+        numbers.append((row, wires[0], wires[1] if len(wires) == 2 else -1, 0))
+        matrices.append(matrix)
+    return _fused(np.array(numbers, float).reshape(-1, 4), matrices, width)
+
+
+def unrouted(blocks: Blocks, names: Sequence[int]) -> tuple[Blocks, list[int]]:
+    """The same operator on wires that follow each state through the swaps, and the name on each site at the end.
+
+    `names` gives each site's wire at the start. A block counts as holding a swap if it entangles less without one.
+    """
+    swaps = _purity(SWAP @ blocks.matrices) > _purity(blocks.matrices) + 0.1
+    matrices = np.where(swaps[:, None, None], SWAP @ blocks.matrices, blocks.matrices)
+    high, low, local = _factors(matrices)
+    name_at = list(names)
+    gates: list[tuple[Sequence[int], np.ndarray]] = []
+    for row, ((a, b), swap, apart) in enumerate(zip(blocks.pairs.tolist(), swaps.tolist(), local, strict=True)):
+        if apart:
+            gates += [((name_at[a],), low[row]), ((name_at[b],), high[row])]
+        else:
+            gates.append(((name_at[a], name_at[b]), matrices[row]))
+        if swap:
+            name_at[a], name_at[b] = name_at[b], name_at[a]
+    gates += [((name,), tail) for name, tail in zip(name_at, blocks.tails, strict=True)]
+    return blocks_of_gates(gates, len(name_at)), name_at
+
+
+def _realigned(matrices: np.ndarray) -> np.ndarray:
+    """Rows are the entries of a gate on the high qubit and columns those on the low, so a product has rank 1."""
+    return matrices.reshape(-1, 2, 2, 2, 2).transpose(0, 1, 3, 2, 4).reshape(-1, 4, 4)
+
+
+def _purity(matrices: np.ndarray) -> np.ndarray:
+    """1 for one-qubit gates, 1/2 for a CX and 1/4 for a swap."""
+    realigned = _realigned(matrices)
+    return (np.abs(realigned @ realigned.conj().transpose(0, 2, 1)) ** 2).sum(axis=(1, 2)) / 16
+
+
+def _factors(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[bool]]:
+    realigned = _realigned(matrices)
+    norms = np.linalg.norm(realigned, axis=2)
+    low = (realigned / np.maximum(norms, 1e-300)[..., None])[np.arange(len(norms)), norms.argmax(axis=1)]
+    high = (realigned * low.conj()[:, None]).sum(axis=2)
+    local = np.abs(realigned - high[:, :, None] * low[:, None]).max(axis=(1, 2), initial=0) <= _ROUNDING
+    return high.reshape(-1, 2, 2) / np.sqrt(2), low.reshape(-1, 2, 2) * np.sqrt(2), local.tolist()
+
+
+def _fused(numbers: np.ndarray, matrices: Sequence[np.ndarray], width: int) -> Blocks:
     """Four numbers a gate: its row in `matrices`, its wires (the second is -1 if it has one), and rz's angle."""
-
-    limits: Limits
-    numbers: list[float] = field(default_factory=list)
-    matrices: list[np.ndarray] = field(default_factory=list)
-    row_of: dict[object, int] = field(default_factory=dict)
-
-    def add_circuit(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
-        self.limits.check_clock()
-        if (len(self.numbers) // 4 + len(circuit.data)) * _BYTES_PER_GATE > self.limits.max_bytes:
-            raise LimitReached(f"the circuit's gates do not fit in {self.limits.max_gb:g} GB")
-        wire_of = dict(zip(circuit.qubits, wires, strict=True))
-        add = self.numbers.extend
-        for gate in circuit.data:
-            name, qubits = gate.name, gate.qubits
-            if not (gate.is_standard_gate() and 0 < len(qubits) <= 2):
-                self._add_other(gate.operation, [wire_of[qubit] for qubit in qubits])
-            elif name == "rz":
-                add((_RZ, wire_of[qubits[0]], -1, gate.params[0]))
-            else:
-                key = name if name in ("sx", "cx") else (name, *gate.params)
-                if key not in self.row_of:
-                    self.row_of[key] = self._new_row(gate.matrix)
-                add((self.row_of[key], wire_of[qubits[0]], wire_of[qubits[1]] if len(qubits) == 2 else -1, 0.0))
-
-    def _add_other(self, operation: Operation, on: list[int]) -> None:
-        if operation.name in ("barrier", "delay") or not on:
-            return
-        if operation.num_clbits or operation.name in ("reset", "initialize"):
-            raise not_unitary(operation.name)
-        if len(on) > 2:
-            self.add_circuit(_definition(operation), on)
-            return
-        try:
-            matrix = Operator(operation).data
-        except QiskitError:
-            raise not_unitary(operation.name) from None
-        self.numbers.extend((self._new_row(matrix), on[0], on[1] if len(on) == 2 else -1, 0.0))
-
-    def _new_row(self, matrix: np.ndarray) -> int:
-        padded = np.zeros((4, 4), complex)
-        padded[: len(matrix), : len(matrix)] = matrix
-        self.matrices.append(padded)
-        return len(self.matrices) - 1
-
-
-def _definition(operation: Operation) -> QuantumCircuit:
-    definition = getattr(operation, "definition", None)
-    if definition is None:  # annotated gates and Cliffords have none
-        alone = QuantumCircuit(operation.num_qubits)
-        alone.append(operation, alone.qubits)
-        definition = HighLevelSynthesis(qubits_initially_zero=False)(alone)
-        if definition == alone:
-            raise not_unitary(operation.name)
-    return definition
-
-
-def to_blocks(circuit: QuantumCircuit, limits: Limits) -> Blocks:
-    gates = _GateList(limits)
-    gates.add_circuit(circuit, range(circuit.num_qubits))
-    numbers = np.array(gates.numbers, float).reshape(-1, 4)
-    matrices = np.array(gates.matrices, complex).reshape(-1, 4, 4)
-    blocks = int((numbers[:, 2] >= 0).sum())
-    fused = Blocks(
-        np.empty((blocks, 2), np.int64),
-        np.empty((blocks, 4, 4), complex),
-        np.tile(np.eye(2, dtype=complex), (circuit.num_qubits, 1, 1)),
-    )
-    used = _fuse(numbers, matrices, fused.pairs, fused.matrices, fused.tails)
-    return Blocks(fused.pairs[:used], fused.matrices[:used], fused.tails)
+    table = np.zeros((len(matrices), 4, 4), complex)
+    for row, matrix in enumerate(matrices):
+        table[row, : len(matrix), : len(matrix)] = matrix
+    count = int((numbers[:, 2] >= 0).sum())
+    pairs, blocks = np.empty((count, 2), np.int64), np.empty((count, 4, 4), complex)
+    tails = np.tile(np.eye(2, dtype=complex), (width, 1, 1))
+    used = _fuse(numbers, table, pairs, blocks, tails)
+    keys = np.unique(numbers[numbers[:, 2] >= 0, 1:3] @ [width, 1])
+    return Blocks(pairs[:used], blocks[:used], tails, {divmod(int(key), width) for key in keys})
 
 
 @njit(cache=True)

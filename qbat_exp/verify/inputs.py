@@ -1,35 +1,58 @@
 """The basis inputs that a circuit is tried on. A row is a qubit and a column is an input."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
 import numpy as np
 
-from qbat_exp.verify.rules import SameAs
-from qbat_exp.verify.task import Task
+from qbat_exp.verify.gates import Controls, Gate, inverse
+from qbat_exp.verify.monomial import advance, changes
 
 EXHAUSTIVE_UP_TO = 12
 _RANDOM_INPUTS = 2048
-_PER_CARRY_LENGTH = 16
 _PAIRS_UP_TO = 64
-_MOST_AIMED_GATES = 4096
+_MOST_AIMS = 8192
 
 
-def all_inputs(task: Task) -> np.ndarray:
-    inputs = np.zeros((len(task.start), 2 ** len(task.free)), bool)
-    for position, qubit in enumerate(task.free):
+class Aim(NamedTuple):
+    """A wide gate must see these values, but for the one at position `stopped`, if that is not -1."""
+
+    gate: int
+    literals: Controls
+    stopped: int
+
+
+class Sample(NamedTuple):
+    inputs: np.ndarray
+    needed: int
+    """This many of the first inputs meet every aim that any input meets."""
+    missed: list[Aim]
+
+
+def all_inputs(width: int, free: Sequence[int]) -> np.ndarray:
+    inputs = np.zeros((width, 2 ** len(free)), bool)
+    for position, qubit in enumerate(free):
         inputs[qubit] = np.arange(inputs.shape[1]) >> position & 1
     return inputs
 
 
-def sampled_inputs(task: Task, seed: int) -> np.ndarray:
-    """Inputs that reach what uniform ones miss, in random order, so that any first few are a fair mix."""
+def sampled_inputs(width: int, free: Sequence[int], rule: Sequence[Gate], seed: int) -> Sample:
+    """Inputs that reach what uniform ones miss. After the needed ones they are shuffled, so any few are a fair mix."""
     rng = np.random.default_rng(seed)
-    width = len(task.data)
-    families = [_biased(width, _RANDOM_INPUTS, rng), _few_ones(width), ~_few_ones(width)]
-    families.append(_firing(task.rule, width, rng) if isinstance(task.rule, SameAs) else _carries(width, rng))
-    data = np.hstack(families)
-    inputs = np.zeros((len(task.start), data.shape[1]), bool)
-    inputs[task.data] = data
-    inputs[task.free[width:]] = _biased(len(task.free) - width, data.shape[1], rng)
-    return inputs[:, rng.permutation(inputs.shape[1])]
+    few = _few_ones(len(free))
+    general = np.hstack([~few, few, _biased(len(free), _RANDOM_INPUTS, rng)])
+    inputs = np.zeros((width, general.shape[1]), bool)
+    inputs[free] = general
+    needed, missed = _cover(rule, list(_aims(rule)), inputs)
+    if missed:
+        aimed = _aimed(rule, missed[:_MOST_AIMS], width, rng)
+        aimed[np.setdiff1d(range(width), free)] = False
+        more, missed = _cover(rule, missed, aimed)
+        needed += [inputs.shape[1] + column for column in more]
+        inputs = np.hstack([inputs, aimed])
+    rest = np.setdiff1d(range(inputs.shape[1]), needed)
+    return Sample(inputs[:, [*needed, *rng.permutation(rest)]], len(needed), missed)
 
 
 def _biased(width: int, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -38,39 +61,50 @@ def _biased(width: int, count: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def _few_ones(width: int) -> np.ndarray:
-    single = np.eye(width, width + 1, dtype=bool)
+    single = np.eye(width, width + 1, k=1, dtype=bool)
     if width > _PAIRS_UP_TO:
         return single
     first, second = np.triu_indices(width, 1)
-    return np.hstack([single, single[:, first] | single[:, second]])
+    return np.hstack([single, single[:, first + 1] | single[:, second + 1]])
 
 
-def _carries(width: int, rng: np.random.Generator) -> np.ndarray:
-    """Every position of the first zero, with zeros, ones and random bits above it."""
-    length = np.repeat(np.arange(width + 1), _PER_CARRY_LENGTH)
-    above = _biased(width, len(length), rng)
-    above[:, 0::_PER_CARRY_LENGTH], above[:, 1::_PER_CARRY_LENGTH] = False, True
-    position = np.arange(width)[:, None]
-    return (position < length) | (above & (position > length))
+def _aims(rule: Sequence[Gate]) -> Iterator[Aim]:
+    for index, gate in enumerate(rule):
+        if len(gate.wires) > 2:
+            acts = changes(gate)
+            flips = len(gate.targets) == 1 and any(change.before != change.after for change in acts)
+            for targets in [()] if flips else [change.before for change in acts]:
+                literals = gate.controls + targets
+                yield from (Aim(index, literals, stopped) for stopped in range(-1, len(gate.controls)))
 
 
-def _firing(rule: SameAs, width: int, rng: np.random.Generator) -> np.ndarray:
-    """For each control of each many-controlled gate, an input that fires the gate and one that this control stops.
+def _cover(rule: Sequence[Gate], aims: Sequence[Aim], inputs: np.ndarray) -> tuple[list[int], list[Aim]]:
+    """The first input that meets each aim, and the aims that none meets."""
+    wires, done, needed, missed = inputs.copy(), 0, set(), []
+    for (index, literals), group in groupby(aims, lambda aim: aim[:2]):
+        for gate in rule[done:index]:
+            advance(gate, wires)
+        done = index
+        wrong = np.array([wires[wire] != value for wire, value in literals]).reshape(len(literals), inputs.shape[1])
+        count = wrong.sum(axis=0)
+        for aim in group:
+            meets = count == 0 if aim.stopped < 0 else wrong[aim.stopped] & (count == 1)
+            if meets.any():
+                needed.add(int(meets.argmax()))
+            else:
+                missed.append(aim)
+    return sorted(needed), missed
 
-    They are found by setting the controls where the gate stands, and running the source backwards from there.
-    """
-    aims = [(index, wire) for index, gate in enumerate(rule.gates) for wire, _ in gate.controls]
-    if len(aims) > _MOST_AIMED_GATES:
-        aims = [aims[pick] for pick in rng.choice(len(aims), _MOST_AIMED_GATES, replace=False)]
-    columns_of: dict[int, list[int]] = {}
-    for column, (index, _) in enumerate(aims):
-        columns_of.setdefault(index, []).append(column)
-    wires = list(rng.random((width, 2 * len(aims))) < 0.5)
-    for index in reversed(range(max(columns_of, default=-1) + 1)):
-        gate = rule.gates[index]
-        gate.inverse().apply(wires)
-        for column in columns_of.get(index, ()):
-            for wire, value in gate.controls:
-                wires[wire][2 * column] = value
-                wires[wire][2 * column + 1] = value != (wire == aims[column][1])
-    return np.array(wires, bool).reshape(width, 2 * len(aims))
+
+def _aimed(rule: Sequence[Gate], aims: Sequence[Aim], width: int, rng: np.random.Generator) -> np.ndarray:
+    """Set the controls where each gate stands, and run the rule backwards from there."""
+    wires, done = rng.random((width, len(aims))) < 0.5, aims[-1].gate
+    for column, aim in reversed(list(enumerate(aims))):
+        for gate in inverse(rule[aim.gate : done]):
+            advance(gate, wires)
+        done = aim.gate
+        for position, (wire, value) in enumerate(aim.literals):
+            wires[wire, column] = value != (position == aim.stopped)
+    for gate in inverse(rule[:done]):
+        advance(gate, wires)
+    return wires

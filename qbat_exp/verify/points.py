@@ -7,23 +7,27 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.transpiler import CouplingMap
 
-from qbat_exp.verify.auto import simulate, simulate_aqft
-from qbat_exp.verify.blocks import Blocks, to_blocks
-from qbat_exp.verify.proof import prove
-from qbat_exp.verify.rules import PrefixFlags, Rule, Successor, low_to_high
+from qbat_exp.verify.auto import check, concluded, prove_classical
+from qbat_exp.verify.miter import Miter
+from qbat_exp.verify.rules import flip_if_all_ones, low_to_high, successor
+from qbat_exp.verify.sampling import check_aqft
 from qbat_exp.verify.statevector import check_statevector
-from qbat_exp.verify.task import Task, equivalence_task, task_for
-from qbat_exp.verify.verdict import LimitReached, Limits, Verdict
+from qbat_exp.verify.task import Task, equivalence_task, rule_task
+from qbat_exp.verify.verdict import Limits, Verdict
 
 if TYPE_CHECKING:
     from qbat_exp.circuits import Construction
     from qbat_exp.point import Point
 
+_NO_GATES = {"barrier", "delay", "measure", "reset", "store", *CONTROL_FLOW_OP_NAMES}
 
-def prove_logical(point: Point, built: Construction, limits: Limits) -> Verdict | None:
-    return prove(_task(point, built, built.circuit), limits)
+
+def prove_logical(point: Point, built: Construction, limits: Limits) -> Verdict:
+    """`skipped` unless every gate keeps basis states."""
+    return concluded(lambda: prove_classical(_task(point, built, built.circuit, limits)))
 
 
 def check_compiled(
@@ -34,50 +38,52 @@ def check_compiled(
     device: CouplingMap,
     limits: Limits,
 ) -> Verdict:
-    seed = point.seed or 0
-    try:
-        if foreign := sorted(set(compiled.count_ops()) - {*basis, "barrier"}):
-            return Verdict("failed", method="device", detail=f"gates off the basis: {', '.join(foreign)}")
-        blocks = to_blocks(compiled, limits)
-        if fault := _off_device(compiled, blocks, device):
-            return Verdict("failed", method="device", detail=fault)
-        task = _task(point, built, compiled)
-        if task.circuit is not compiled:
-            blocks = to_blocks(task.circuit, limits)
-        if point.degree is not None:
-            verdict = simulate_aqft(task, blocks, point.degree, seed, limits)
-            if point.verify != "statevector" or verdict.status == "failed":
-                return verdict
-            # A random state shows the size of the error, but only basis inputs have a predicted one.
-            dense = check_statevector(task, seed, point.device)
-            return replace(dense, status=verdict.status, detail=verdict.detail) if dense.status == "failed" else dense
-        if point.verify == "statevector":
-            return check_statevector(task, seed, point.device)
-        return simulate(task, blocks, seed, limits)
-    except LimitReached as limit:
-        return Verdict("inconclusive", method="basis_sampled", detail=str(limit))
-
-
-def _off_device(compiled: QuantumCircuit, blocks: Blocks, device: CouplingMap) -> str | None:
+    if foreign := sorted(set(compiled.count_ops()) - {*basis, *_NO_GATES}):
+        return _off_device(f"gates off the basis: {', '.join(foreign)}")
     if compiled.num_qubits != device.size():
-        return f"the circuit has {compiled.num_qubits} qubits and the device has {device.size()} sites"
-    stray = set(map(tuple, blocks.pairs.tolist())) - set(device.get_edges())
-    return f"a gate acts on sites {min(stray)}, which are not coupled" if stray else None
+        return _off_device(f"the circuit has {compiled.num_qubits} qubits and the device has {device.size()} sites")
+    return concluded(lambda: _check(point, _task(point, built, compiled, limits), device))
 
 
-def _task(point: Point, built: Construction, circuit: QuantumCircuit) -> Task:
+def _check(point: Point, task: Task, device: CouplingMap) -> Verdict:
+    seed = point.seed or 0
+    used = set() if task.blocks is None else task.blocks.couplings
+    # Wires past the device's hold copies of measured qubits.
+    if stray := {pair for pair in used if max(pair) < device.size()} - set(device.get_edges()):
+        return _off_device(f"a gate acts on sites {min(stray)}, which are not coupled")
+    if point.degree is None:
+        # A study compiles our own Fourier circuits by the hundred, each in a tenth of the time that its proof takes.
+        thrifty = point.circuit != "file" and task.limits.patience == 1
+        verdict = concluded(lambda: check(task, seed, thrifty))
+    else:
+        verdict = check_aqft(Miter(task, task.gates, task.source, task.free), point.degree, seed)
+    if point.verify != "statevector":
+        return verdict
+    # One random state dilutes a fault on a few inputs, so it is measured as asked but does not decide alone.
+    dense = check_statevector(replace(task, limits=Limits(max_seconds=float("inf"))), seed, point.device)
+    if dense.status == "inconclusive" and verdict.status != "failed":
+        return dense
+    if dense.status == verdict.status or (dense.status == "failed" and point.degree is None):
+        return replace(dense, proved=dense.proved or verdict.proved)
+    return replace(verdict, metrics=verdict.metrics | dense.metrics)
+
+
+def _off_device(fault: str) -> Verdict:
+    return Verdict("failed", method="device", detail=fault, proved=True)
+
+
+def _task(point: Point, built: Construction, circuit: QuantumCircuit, limits: Limits) -> Task:
     """Sites that the logical circuit does not own are borrowed: they start in any state and must keep it."""
     width = built.circuit.num_qubits
     arbitrary = [*built.dirty, *range(width, circuit.num_qubits)]
     if built.source is not None:
-        return equivalence_task(circuit, built.source, arbitrary)
+        return equivalence_task(circuit, built.source, arbitrary, (), limits)
     bits = low_to_high(point.m, point.direction)
-    rule: Rule = Successor(bits)
     flags: dict[int, int] = {}
     if point.circuit == "disjoint":
         flags = {width - point.m + count: count for count in range(2, point.m)}
-        rule = PrefixFlags(bits, flags)
     elif point.predicate is not None:
         flags = {width - 1: point.predicate}
-        rule = PrefixFlags(bits, flags, then=rule)
-    return task_for(circuit, bits, rule, [*arbitrary, *flags])
+    rule = [flip_if_all_ones(bits[:count], flag) for flag, count in flags.items()]
+    rule += [] if point.circuit == "disjoint" else successor(bits)
+    return rule_task(circuit, rule, bits, [*arbitrary, *flags], limits)

@@ -1,74 +1,23 @@
-"""What circuits should do to basis states. Nothing here knows how any circuit is built."""
+"""What circuits should do, from the definitions. Nothing here knows how any circuit is built."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from qbat_exp.verify.monomial import Monomial
-
-Rule = Callable[[list[Any]], list[tuple[Any, complex]]]
-"""Turns the value of each qubit into its expected output, in place, and returns the phases gained on the way."""
+from qbat_exp.verify.gates import Gate, X
 
 
 def low_to_high(m: int, direction: str) -> list[int]:
     return sorted(range(m), reverse=direction == "R")
 
 
-@dataclass(frozen=True)
-class Successor:
-    """The first zero becomes one, the ones before it become zero, and the bits after it stay."""
-
-    bits: Sequence[int]
-
-    def __call__(self, wires: list[Any]) -> list[tuple[Any, complex]]:
-        zero_seen = wires[0] & ~wires[0]
-        for bit in self.bits:
-            value = wires[bit]
-            wires[bit] = (zero_seen & value) | (~zero_seen & ~value)
-            zero_seen = zero_seen | ~value
-        return []
+def flip_if_all_ones(bits: Sequence[int], target: int) -> Gate:
+    return Gate(tuple((bit, True) for bit in bits), (target,), X)
 
 
-@dataclass(frozen=True)
-class PrefixFlags:
-    """Flip each flag if that many of the first bits are all one; then apply another rule, if there is one."""
-
-    bits: Sequence[int]
-    count_of_flag: dict[int, int]
-    then: Rule | None = None
-
-    def __call__(self, wires: list[Any]) -> list[tuple[Any, complex]]:
-        all_ones = [wires[0] | ~wires[0]]
-        for bit in self.bits:
-            all_ones.append(all_ones[-1] & wires[bit])
-        for flag, count in self.count_of_flag.items():
-            wires[flag] = (wires[flag] & ~all_ones[count]) | (~wires[flag] & all_ones[count])
-        return self.then(wires) if self.then else []
-
-
-@dataclass(frozen=True)
-class SameAs:
-    """What a list of monomial gates does. The empty list is the identity."""
-
-    gates: Sequence[Monomial] = ()
-
-    def __call__(self, wires: list[Any]) -> list[tuple[Any, complex]]:
-        return [gained for gate in self.gates for gained in gate.apply(wires)]
-
-
-def expected_outputs(rule: Rule, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The output bits and the phase for each input. A row is a qubit and a column is an input."""
-    wires = list(inputs)
-    phases = np.ones(inputs.shape[1], complex)
-    if isinstance(rule, SameAs):  # gate by gate, so that a long source does not keep a row for each phase
-        gained = (pair for gate in rule.gates for pair in gate.apply(wires))
-    else:
-        gained = (pair for pair in rule(wires))
-    for hit, phase in gained:
-        phases[hit] *= phase
-    return np.array(wires), phases
+def successor(bits: Sequence[int]) -> list[Gate]:
+    """Adding one flips each bit below which the input has only ones."""
+    return [flip_if_all_ones(bits[:count], bits[count]) for count in reversed(range(len(bits)))]
 
 
 def aqft_amplitudes(before: np.ndarray, after: np.ndarray, degree: int) -> np.ndarray:

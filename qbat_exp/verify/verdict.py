@@ -6,6 +6,8 @@ from math import nan
 
 PASSED_UP_TO = 1e-10
 APPROXIMATE_UP_TO = 1e-4
+_BYTES_PER_GATE = 200
+_BYTES_PER_NODE = 2048  # a diagram is one of many, and its tables are made four times too large
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,29 @@ def grade(infidelity: float) -> str:
     return "approximate" if infidelity <= APPROXIMATE_UP_TO else "failed"
 
 
+def bounded(at_least: float, at_most: float, method: str) -> Verdict:
+    """The verdict that two bounds prove, on the square root of the worst input state's infidelity."""
+    low, high = (float(min(max(bound, 0), 1)) ** 2 for bound in (at_least, at_most))
+    if low > APPROXIMATE_UP_TO:
+        return Verdict("failed", low, method, proved=True)
+    if not high <= APPROXIMATE_UP_TO:
+        raise Doubt(f"it shows only that the infidelity lies between {low:.2g} and {high:.2g}")
+    if high <= PASSED_UP_TO:
+        return Verdict("passed", high, method, proved=True)
+    detail = f"no input state has an infidelity above {high:.2g}"
+    return Verdict("approximate", low if low > PASSED_UP_TO else high, method, detail, proved=True)
+
+
+class GaveUp(Exception):
+    """One method cannot settle this circuit. The message says why."""
+
+
+class Doubt(GaveUp):
+    """A method saw a difference that it could not grade. No sample may overrule that."""
+
+
 class LimitReached(Exception):
-    """The check cannot go on within its memory or time."""
+    """The whole check cannot go on within its memory or time."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +75,36 @@ class Limits:
     def seconds_left(self) -> float:
         return self.max_seconds - (time.monotonic() - self.started)
 
+    @property
+    def patience(self) -> float:
+        """By how much the work allowed to each method is multiplied. A lower limit only sets the clock."""
+        return min(max(self.max_seconds / Limits.max_seconds, 1), 1e6)
+
     def check_clock(self) -> None:
         if self.seconds_left <= 0:
             raise LimitReached(f"the time limit of {self.max_seconds:g} s was reached")
+
+    def check_room(self, gates: int) -> None:
+        self.check_clock()
+        if gates * _BYTES_PER_GATE > self.max_bytes:
+            raise LimitReached(f"the circuit's gates do not fit in {self.max_gb:g} GB")
+
+
+class Budget:
+    """The work that a method may do. It is counted and not timed, so that every machine gives up at the same step."""
+
+    def __init__(self, limits: Limits, work: float) -> None:
+        self.spent = self._next_look = 0.0
+        self.most_nodes = int(min(limits.max_bytes / _BYTES_PER_NODE, 2**27))
+        self._limits, self._work = limits, work * limits.patience
+
+    def afford(self, work: float) -> None:
+        if work > self._work:
+            raise GaveUp("it needs more work than verify.max_seconds allows")
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+        if self.spent > self._next_look:
+            self.afford(self.spent)
+            self._limits.check_clock()
+            self._next_look = self.spent + self._work / 4096

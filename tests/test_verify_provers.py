@@ -1,0 +1,185 @@
+"""Each prover alone against a dense simulation, and all of them together on faults that a sample would miss."""
+
+import random
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import CUGate
+from qiskit.quantum_info import Operator
+from test_verify_mutants import mutate
+
+from benchmarks import mutants
+from benchmarks.mutants import counter, grover, network, oracle, translated, walk
+from qbat_exp import Point, run, share_controls
+from qbat_exp.verify import auto, verify_equivalent, verify_successor
+from qbat_exp.verify.dense import Dense
+from qbat_exp.verify.diagram_proof import DiagramProof
+from qbat_exp.verify.miter import miters
+from qbat_exp.verify.qcec import prove_by_qcec
+from qbat_exp.verify.sampling import check_sample
+from qbat_exp.verify.task import equivalence_task
+from qbat_exp.verify.tensor_proof import prove_operator
+from qbat_exp.verify.verdict import GaveUp, Limits
+
+PROVERS = {
+    "diagrams": lambda task: DiagramProof(next(miters(task))).verdict(),
+    "tensors": lambda task: prove_operator(next(miters(task)), 0),
+    "every input": lambda task: Dense(task).on_every_input(),
+    "random state": lambda task: Dense(task).on_random_input(0, False),
+    "QCEC": prove_by_qcec,
+}
+
+
+def task_of(compiled, source, limits=None):
+    return equivalence_task(compiled, source, (), (), limits or Limits())
+
+
+def shared(source, ancillas=None):
+    return translated(share_controls(source, ancillas))
+
+
+def distance(compiled, source):
+    """The operator norm of the difference, on the inputs with clean ancillas, once the global phase is aligned."""
+    size = 2**source.num_qubits
+    ours, theirs = Operator.from_circuit(compiled).data[:, :size], np.zeros((2**compiled.num_qubits, size), complex)
+    theirs[:size] = Operator(source).data
+    return np.linalg.norm(ours - theirs * np.exp(1j * np.angle(np.vdot(theirs, ours))), 2)
+
+
+@pytest.mark.parametrize("make", [counter, oracle, grover, walk])
+def test_each_prover_agrees_with_a_dense_simulation(make):
+    rng = random.Random(5)
+    source = make(4, rng)
+    compiled, seen = translated(share_controls(source), line=True), set()
+    for count in range(16):
+        mutant = mutate(compiled, rng)
+        off = distance(mutant, source)
+        expected = "passed" if off < 1e-9 else "approximate" if off < 2e-3 else "failed"
+        for name, prover in PROVERS.items():
+            if name != "QCEC" or count < 4:
+                with suppress(GaveUp):
+                    assert prover(task_of(mutant, source)).status == expected, (name, count)
+                    seen.add((name, expected))
+    assert seen >= {(name, status) for name in list(PROVERS)[:4] for status in ("passed", "failed")}
+
+
+@pytest.mark.parametrize("fault", mutants.FAULTS)
+@pytest.mark.parametrize("make", mutants.SOURCES)
+def test_a_slice_of_the_mutation_benchmark(make, fault):
+    for seed in (2,) if make is grover else range(6):
+        verdict = mutants.judged(make, fault, seed, most_bits=17 if make is grover else 30)
+        assert (verdict.status, verdict.proved) == ("failed", True)
+        assert "input" in verdict.detail
+
+
+@pytest.mark.parametrize("make", mutants.SOURCES)
+def test_the_sources_of_the_mutants_are_proved_when_sound(make):
+    source = make(20, random.Random(1))
+    verdict = verify_equivalent(translated(share_controls(source), line=True), source)
+    assert (verdict.status, verdict.proved) == ("passed", True)
+
+
+def test_an_empty_circuit_is_no_oracle():
+    verdict = verify_equivalent(QuantumCircuit(16), oracle(16, None, 0x59C5))
+    assert (verdict.status, verdict.infidelity) == ("failed", pytest.approx(1))
+    assert f"{0x59C5:015b}"[::-1] in verdict.detail
+
+
+def test_a_grover_step_for_the_wrong_item_is_graded_by_its_worst_state():
+    ours, theirs = (grover(18, random.Random(seed)) for seed in (1, 2))
+    verdict = verify_equivalent(shared(ours, 2), theirs)
+    assert (verdict.status, verdict.proved) == ("failed", True)
+    assert verdict.infidelity > 0.4
+
+
+def test_two_steps_of_a_walk_without_one_control_fail():
+    source = walk(16, None).repeat(2).decompose()
+    assert verify_equivalent(translated(mutants.wrong_control(source, random.Random(0))), source).status == "failed"
+
+
+@pytest.mark.parametrize("controls", [1, 5])
+def test_a_controlled_cu_keeps_its_fourth_angle(controls):
+    def circuit(gamma):
+        made = QuantumCircuit(controls + 2)
+        made.append(CUGate(0.1, 0.2, 0.3, gamma).control(controls, annotated=False), made.qubits)
+        return made
+
+    verdicts = [verify_equivalent(translated(circuit(gamma)), circuit(0.4)).status for gamma in (0.4, 0)]
+    assert verdicts == ["passed", "failed"]
+
+
+def test_qcec_proves_many_grover_steps_but_not_with_an_ancilla_left_dirty():
+    source = grover(10, random.Random(0)).repeat(8).decompose()
+    compiled = shared(source)
+    verdict = verify_equivalent(compiled, source)
+    assert (verdict.status, verdict.method, verdict.proved) == ("passed", "qcec", True)
+    compiled.cx(0, 11)
+    with pytest.raises(GaveUp, match="not equivalent"):
+        prove_by_qcec(task_of(compiled, source))
+
+
+@pytest.mark.parametrize(("limits", "told"), [({"max_gb": 0.005}, "more than 0.005 GB"), ({}, "time limit")])
+def test_qcec_is_stopped_at_our_limits(monkeypatch, limits, told):
+    source = grover(10, random.Random(0))
+    task = task_of(shared(source), source, Limits(**limits))
+    if not limits:
+        monkeypatch.setattr(Limits, "seconds_left", 0)
+        monkeypatch.setattr(Limits, "check_clock", lambda self: None)
+    with pytest.raises(GaveUp, match=told):
+        prove_by_qcec(task)
+
+
+@pytest.mark.parametrize("topology", ["full", "line", "heavy_hex"])
+@pytest.mark.parametrize(
+    "factors",
+    [
+        {"m": 12, "order": "asc"},
+        {"m": 20, "order": "desc"},
+        {"m": 10, "synthesis": "noaux"},
+        {"m": 30, "synthesis": "hoisted"},
+        *({"m": 30, "circuit": f"inc_{name}"} for name in ("rc", "opt", "native", "log_depth", "low_ancilla")),
+    ],
+    ids=str,
+)
+def test_our_circuits_are_proved_as_compiled(factors, topology):
+    verdict = run(Point(topology=topology, **factors)).verdict
+    assert (verdict.status, verdict.proved) == ("passed", True)
+
+
+def test_a_sample_is_not_called_a_proof():
+    verdict = run(Point(circuit="inc_qft", m=20, opt_level=1)).verdict
+    assert (verdict.status, verdict.method, verdict.proved) == ("passed", "basis_sampled", False)
+
+
+def test_a_sample_that_cannot_fire_a_wide_gate_does_not_pass():
+    source = network(20, random.Random(0))
+    source = QuantumCircuit(21).compose(source, range(20))
+    source.mcx([20, 1, 2], 3)
+    miter = next(miters(equivalence_task(shared(source), source, (), [20], Limits())))
+    with pytest.raises(GaveUp, match=r"no input was found that fires.*\[20, 1, 2, 3\]"):
+        check_sample(miter, 0, np.zeros((miter.task.width, 0), bool))
+
+
+def test_without_a_proof_a_source_with_superpositions_is_inconclusive(monkeypatch):
+    def give_up(*_):
+        raise GaveUp("it is switched off")
+
+    for name in ("prove_by_qcec", "prove_operator"):
+        monkeypatch.setattr(auto, name, give_up)
+    monkeypatch.setattr(DiagramProof, "verdict", give_up)
+    source = walk(30, None)
+    source.h(3)
+    source.mcx(list(range(20)), 25)
+    verdict = verify_equivalent(shared(source), source)
+    assert (verdict.status, verdict.proved) == ("inconclusive", False)
+    assert "makes superpositions" in verdict.detail
+
+
+@pytest.mark.parametrize("basis", [["rz", "sx", "x", "ecr"], ["u", "cz"], ["rx", "ry", "rxx"], ["x", "cx", "ccx", "u"]])
+def test_any_basis_is_proved(basis):
+    compile_to = partial(transpile, basis_gates=basis, qubits_initially_zero=False, seed_transpiler=1)
+    verdict = verify_successor(compile_to(share_controls(counter(20, None))), 20)
+    assert (verdict.status, verdict.proved) == ("passed", True)
