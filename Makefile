@@ -22,7 +22,7 @@ ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
 STUDIES := production mirror mechanism generality arithmetic predicate placement roots coherent frontier
 FIGURES := $(addprefix figure,1 2 3 4 5 6 7 8 9)
 TABLES := $(addprefix table,1 2 3 4 5)
-QISKIT_TESTS := constructions compiler sharing plugin stock readers definitions control_flow qc verify
+QISKIT_TESTS := circuits/test_constructions.py circuits/test_stock.py compiler sharing formats verify/test_verify.py
 
 .DEFAULT_GOAL := help
 # A sweep uses every core already.
@@ -50,7 +50,7 @@ Look
 Develop
   env                  the environment in .venv, at the versions of constraints.txt
   test                 the tests, in about five minutes
-  lint                 ruff and mypy
+  lint                 ruff, mypy and the direction of imports
   test-qiskit26        the tests that depend on Qiskit, under 2.6
   test-slurm           against a one-node Slurm, which it starts and stops
   test-install         from a wheel, a git URL and an editable install
@@ -113,7 +113,7 @@ test: $(ENV)
 	$(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-qiskit26: $(ENV) $(NEWER_QISKIT)
-	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/test_,$(addsuffix .py,$(QISKIT_TESTS)))
+	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/,$(QISKIT_TESTS))
 
 test-slurm test-install test-large: $(ENV)
 	$(PY) -m pytest -q -m $(@:test-%=%)
@@ -122,7 +122,7 @@ lint: $(ENV)
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy qbat_exp hydra_plugins benchmarks hatch_build.py
-	$(PY) -m mypy analysis
+	$(VENV)/bin/lint-imports --no-cache --no-logo
 
 bench: $(ENV)
 	$(PY) benchmarks/sweep.py overhead

@@ -15,8 +15,8 @@ from typing import Any
 from qiskit import QuantumCircuit, qpy
 
 from qbat_exp import Point, build
-from qbat_exp.compiler.pipeline import compile_pair
-from qbat_exp.compiler.topologies import device_for
+from qbat_exp.experiment.building import device_for
+from qbat_exp.experiment.runner import compile_pair
 from qbat_exp.tracking.client import OFFLINE
 
 

@@ -17,8 +17,8 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95
 
 from qbat_exp import share_controls
 from qbat_exp.circuits.bat import qbat_cascade
-from qbat_exp.circuits.readers import read_circuit
 from qbat_exp.circuits.syntheses import synthesize
+from qbat_exp.formats.circuits import read_circuit
 from qbat_exp.sharing import order_controls
 from qbat_exp.sharing.flatten import flatten
 from qbat_exp.sharing.gates import most_controls

@@ -16,8 +16,8 @@ from dataclasses import replace
 import numpy as np
 
 from qbat_exp import Point, build, run
-from qbat_exp.runner import Result
-from qbat_exp.sweep.studies import study_points
+from qbat_exp.experiment.runner import Result
+from qbat_exp.experiment.studies import study_points
 from qbat_exp.verify.qcec import ask_qcec
 from qbat_exp.verify.rules import successor
 from qbat_exp.verify.task import rule_task
@@ -31,7 +31,7 @@ def ours(point: Point) -> tuple[Result, float]:
 
 
 def qcec(result: Result, limit: float) -> str:
-    bits, compiled = list(range(result.point.m)), result.compiled
+    bits, compiled = list(range(result.point.m or 0)), result.compiled
     borrowed = [*build(result.point).dirty, *range(result.logical.num_qubits, compiled.num_qubits)]
     task, times = rule_task(compiled, successor(bits), bits, borrowed, Limits()), []
     for gates in (task.gates, task.gates_as_written()):

@@ -1,4 +1,4 @@
-# Types and the other defaults are in qbat_exp/sweep/schema.py. `python -m qbat_exp --cfg job` prints them all.
+# Types and the other defaults are in qbat_exp/experiment/factors.py. `python -m qbat_exp --cfg job` prints them all.
 defaults:
   - schema
   - circuit: qbat

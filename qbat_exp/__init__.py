@@ -4,25 +4,25 @@ Qiskit imports this package when it lists its plugins, so nothing heavy is impor
 """
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Point", "build", "run", "share_controls"]
 
 if TYPE_CHECKING:
-    from qbat_exp.circuits import build
     from qbat_exp.errors import InputError
-    from qbat_exp.point import Point
-    from qbat_exp.runner import run
+    from qbat_exp.experiment.building import build
+    from qbat_exp.experiment.point import Point
+    from qbat_exp.experiment.runner import run
     from qbat_exp.sharing import share_controls
 
-_HOMES = {"InputError": "errors", "Point": "point", "build": "circuits", "run": "runner", "share_controls": "sharing"}
-
-# A wheel has analysis/ and conf/ inside the package. A checkout has them beside it.
-_PACKAGE = Path(__file__).resolve().parent
-if not (_PACKAGE / "conf").is_dir():
-    __path__.append(str(_PACKAGE.parent))
+_HOMES = {
+    "InputError": "errors",
+    "Point": "experiment.point",
+    "build": "experiment.building",
+    "run": "experiment.runner",
+    "share_controls": "sharing",
+}
 
 
 def __getattr__(name: str) -> Any:

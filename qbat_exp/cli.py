@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 from argparse import ArgumentParser
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from qbat_exp import __version__
 from qbat_exp.errors import InputError, StoreError
@@ -43,49 +43,16 @@ def _dispatch(arguments: list[str]) -> int:
 
         print(usage())
     else:
-        _sweep(arguments)
+        from qbat_exp.sweep.start import start
+
+        start(arguments)
     return 0
 
 
 def _ui(arguments: list[str]) -> NoReturn:
-    from qbat_exp.sweep.studies import description
+    from qbat_exp.experiment.studies import description
     from qbat_exp.tracking.ui import serve
 
     parser = ArgumentParser("python -m qbat_exp ui", description="Serve the MLflow UI on 127.0.0.1.")
     parser.add_argument("--port", type=int, default=5000, help="default: %(default)s")
     serve(parser.parse_args(arguments).port, description)
-
-
-def _sweep(arguments: list[str]) -> None:
-    import hydra
-    from hydra.core.config_store import ConfigStore
-    from hydra.errors import HydraException
-    from omegaconf.errors import OmegaConfBaseException
-    from yaml import YAMLError
-
-    from qbat_exp.sweep.arguments import for_hydra
-    from qbat_exp.sweep.schema import Config
-    from qbat_exp.sweep.studies import CONF
-
-    ConfigStore.instance().store("schema", Config)
-    sys.argv[1:] = for_hydra(arguments)
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its errors with a traceback, and exits
-    try:
-        hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(_task)()
-    except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        raise InputError(_in_one_line(error)) from None
-
-
-def _task(config: Any) -> NoReturn:
-    raise InputError(
-        "the config must keep `hydra.mode: MULTIRUN` and `hydra/sweeper: qbat_exp`; start it from `config`"
-    )
-
-
-def _in_one_line(error: BaseException) -> str:
-    text = str(error).partition("Config search path:")[0].partition("object_type=")[0]
-    cause = "" if error.__cause__ is None else _in_one_line(error.__cause__)
-    text = " ".join(text.split())
-    if "hydra/launcher/submitit" in text:
-        return "hydra/launcher: Slurm needs the extra: pip install 'qbat_exp[slurm]'"
-    return text if cause in text else f"{text}: {cause}"

@@ -2,22 +2,10 @@
 
 from textwrap import fill
 
-from qbat_exp.factors import FACTORS, OneOf, Whole
-from qbat_exp.point import Point
+from qbat_exp.experiment.factors import FACTORS, OneOf, Whole
+from qbat_exp.experiment.studies import STUDIES
 from qbat_exp.sweep.schema import Settings
-from qbat_exp.sweep.studies import STUDIES
 
-_MEANINGS = {
-    "m": "data qubits",
-    "circuit.degree": "inc_aqft keeps the rotations down to pi/2^degree",
-    "circuit.path": "for circuit=file: a QPY, OpenQASM, .real, .qc or .tfc file, or a folder with its subfolders",
-    "order": "by default shared_first, or given under synthesis=qiskit",
-    "predicate": "attach a flag for the AND of this many low bits",
-    "topology.root": "where the heavy_hex subgraph starts, by default in the centre",
-    "topology.distance": "of the heavy_hex parent graph, odd",
-    "topology.path": "for topology=file: an edge list in JSON or CSV",
-    "verify.device": "for verify=statevector",
-}
 _SETTINGS = {
     "experiment": f"a study: {', '.join(STUDIES)}. Other keys narrow or vary it",
     "dry_run": "true prints what is done and what is left",
@@ -62,8 +50,8 @@ def usage() -> str:
 
 
 def _describe(key: str) -> str:
-    parse, default = FACTORS[key].parse, getattr(Point, FACTORS[key].field)
-    parts = [_MEANINGS.get(key)]
+    parse, default = FACTORS[key].parse, FACTORS[key].default
+    parts = [FACTORS[key].meaning]
     if isinstance(parse, OneOf):
         parts.insert(0, ", ".join(f"{choice} (default)" if choice == default else choice for choice in parse.choices))
     if isinstance(parse, Whole):

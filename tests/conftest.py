@@ -3,9 +3,9 @@ import shutil
 import signal
 
 import pytest
-from commands import Project
 
-from qbat_exp.circuits.readers import read_circuit
+from helpers.commands import Project
+from qbat_exp.formats.circuits import read_circuit
 from qbat_exp.tracking import open_store
 from qbat_exp.tracking.client import OFFLINE
 

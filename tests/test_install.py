@@ -4,12 +4,12 @@ import os
 import subprocess
 import sys
 import venv
-from pathlib import Path
 
 import pytest
 
+from helpers.paths import CHECKOUT
+
 pytestmark = pytest.mark.install
-CHECKOUT = Path(__file__).resolve().parents[1]
 PLUGIN = """
 from qiskit import QuantumCircuit, transpile
 import qbat_exp

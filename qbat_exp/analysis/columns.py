@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from qbat_exp.factors import FACTORS
+from qbat_exp.experiment.factors import FACTORS
 from qbat_exp.tracking.record import (
     FORMAT_TAG,
     IDENTITY_TAG,

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from qbat_exp.factors import FACTORS
+from qbat_exp.experiment.factors import FACTORS
 
 from . import labels
 from .claims.claim import paper_claims

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from qbat_exp.factors import FACTORS, Whole
+from qbat_exp.experiment.factors import FACTORS, Whole
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
 
 from .columns import COUNTS, FIELDS, PARAMS, REALS, TAGS, columns_of, flat

@@ -4,8 +4,8 @@ from collections import Counter
 from pathlib import PurePath
 from typing import Any
 
-from qbat_exp.factors import FACTORS
-from qbat_exp.point import Point
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.point import Point
 
 TOPOLOGIES = {"full": "Full", "line": "Line", "heavy_hex": "Heavy-hex", "ring": "Ring", "grid": "Grid"}
 PAPER_TOPOLOGIES = ("full", "line", "heavy_hex")

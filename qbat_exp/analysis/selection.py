@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS
-from qbat_exp.sweep.studies import study_points
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.studies import study_points
 from qbat_exp.tracking.counting import Counted
 from qbat_exp.tracking.record import UPHELD, Record
 from qbat_exp.tracking.revisions import FILES
@@ -110,7 +110,7 @@ def some(frame: pd.DataFrame, *remedy: str) -> pd.DataFrame:
 @cache
 def planned(study: str) -> pd.DataFrame:
     """The factors of a study's points."""
-    rows = [point.factors | {"orientation": point.orientation} for point in study_points(study)]
+    rows = [point.params for point in study_points(study)]
     return _with_point(pd.DataFrame(rows, columns=PARAMS, dtype=object))
 
 

@@ -61,3 +61,8 @@ def disjoint_cascade(m: int, direction: str = "L", order: str = "asc") -> Quantu
     for count in range(m - 1, 1, -1):
         add_stage(circuit, bits[:count], m + count - 2, order)
     return circuit
+
+
+def orientation(direction: str, order: str) -> str:
+    """Which end of a cascade's controls an order, `asc` or `desc`, puts first."""
+    return "shared_first" if (direction == "L") == (order == "asc") else "shared_last"

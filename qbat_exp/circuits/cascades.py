@@ -1,66 +1,61 @@
 """Builders that synthesise a circuit of MCX gates: the two cascades, and a user's file."""
 
-from __future__ import annotations
-
 import logging
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Qubit
 from qiskit.circuit.library import CXGate
 
-from qbat_exp.circuits.bat import add_stage, disjoint_cascade, qbat_cascade
-from qbat_exp.circuits.construction import Construction, construction, significance
+from qbat_exp.circuits.bat import add_stage, disjoint_cascade, orientation, qbat_cascade
+from qbat_exp.circuits.construction import Construction, Rule, construction, last_qubit_flag, significance
 from qbat_exp.circuits.readout import remove_readout
 from qbat_exp.circuits.syntheses import synthesize
-from qbat_exp.compiler.blocks import open_loops, with_blocks_opened
+from qbat_exp.control_flow import open_loops, with_blocks_opened
 from qbat_exp.errors import InputError
 
-if TYPE_CHECKING:
-    from qbat_exp.point import Point
+
+@construction("qbat", cx=lambda m: 12 * m - 31)
+def qbat(m: int, direction: str, order: str, synthesis: str, predicate: int | None) -> Construction:
+    cascade = qbat_cascade(m, direction, order)
+    if predicate is None:
+        built = _ancillas_after_data(synthesize(cascade, synthesis), m, 0)
+    elif synthesis == "clean" and orientation(direction, order) == "shared_first" and 2 <= predicate <= m - 2:
+        built = _flag_from_live_carry(_ancillas_after_data(synthesize(cascade, "clean"), m, 0), m, predicate)
+    else:  # no ancilla ever holds the product, so the flag gets a stage of its own, at its place in the nest
+        stage = QuantumCircuit(m + 1)
+        add_stage(stage, significance(m, direction)[:predicate], m, order)
+        cascade = QuantumCircuit(m + 1).compose(cascade, range(m))
+        cascade.data.insert(max(m - 1 - predicate, 0), stage.data[0])
+        built = _ancillas_after_data(synthesize(cascade, synthesis), m, 1)
+    return replace(built, rule=Rule(m, direction, last_qubit_flag(built.circuit, predicate)))
 
 
-@construction("qbat", "m", "direction", "order", "synthesis", "predicate", cx=lambda m: 12 * m - 31)
-def qbat(point: Point) -> Construction:
-    m, flagged = point.m, point.predicate
-    cascade = qbat_cascade(m, point.direction, point.order)
-    if flagged is None:
-        return _ancillas_after_data(synthesize(cascade, point.synthesis), m, 0)
-    if point.synthesis == "clean" and point.orientation == "shared_first" and 2 <= flagged <= m - 2:
-        return _flag_from_live_carry(_ancillas_after_data(synthesize(cascade, "clean"), m, 0), m, flagged)
-
-    # No ancilla ever holds the product, so the flag gets a stage of its own, at its place in the nest.
-    stage = QuantumCircuit(m + 1)
-    add_stage(stage, significance(m, point.direction)[:flagged], m, point.order)
-    cascade = QuantumCircuit(m + 1).compose(cascade, range(m))
-    cascade.data.insert(max(m - 1 - flagged, 0), stage.data[0])
-    return _ancillas_after_data(synthesize(cascade, point.synthesis), m, 1)
+@construction("disjoint", cx=lambda m: 12 * m - 30)
+def disjoint(m: int, direction: str, order: str, synthesis: str) -> Construction:
+    cascade = disjoint_cascade(m, direction, order)
+    built = _ancillas_after_data(synthesize(cascade, synthesis), m, cascade.num_qubits - m)
+    flags = tuple((built.circuit.num_qubits - m + count, count) for count in range(2, m))
+    return replace(built, rule=Rule(m, direction, flags, adds_one=False))
 
 
-@construction("disjoint", "m", "direction", "order", "synthesis", cx=lambda m: 12 * m - 30)
-def disjoint(point: Point) -> Construction:
-    cascade = disjoint_cascade(point.m, point.direction, point.order)
-    return _ancillas_after_data(synthesize(cascade, point.synthesis), point.m, cascade.num_qubits - point.m)
-
-
-@construction("file", "circuit_path", "order", "synthesis")
-def from_file(point: Point) -> Construction:
-    from qbat_exp.circuits.readers import read_circuit
+@construction("file")
+def from_file(circuit_path: str, order: str | None, synthesis: str) -> Construction:
+    from qbat_exp.formats.circuits import read_circuit
     from qbat_exp.sharing import order_controls
 
-    source = read_circuit(point.circuit_path)
+    source = read_circuit(circuit_path)
     remove_readout(source)
     if source.num_qubits == 0:
-        raise InputError(f"circuit.path: {point.circuit_path} has no qubits")
+        raise InputError(f"circuit.path: {circuit_path} has no qubits")
     if any(gate.name in ("break_loop", "continue_loop") for gate in with_blocks_opened(source)):
-        raise InputError(f"circuit.path: {point.circuit_path} has a break or continue, which Qiskit cannot compile")
+        raise InputError(f"circuit.path: {circuit_path} has a break or continue, which Qiskit cannot compile")
     if open_loops(source):
         logging.getLogger(__name__).warning(
-            "%s: a while loop has no known length, so the counts hold one pass of it", point.circuit_path
+            "%s: a while loop has no known length, so the counts hold one pass of it", circuit_path
         )
-    ordered = order_controls(source, point.order) if point.order else source
-    return replace(synthesize(ordered, point.synthesis), source=source)
+    ordered = order_controls(source, order) if order else source
+    return replace(synthesize(ordered, synthesis), source=source)
 
 
 def _ancillas_after_data(built: Construction, m: int, trailing: int) -> Construction:

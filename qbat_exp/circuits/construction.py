@@ -1,15 +1,25 @@
 """What a builder returns, and the registry that builders enter."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from inspect import signature
+from types import SimpleNamespace
+from typing import Any
 
 from qiskit import QuantumCircuit
 
-if TYPE_CHECKING:
-    from qbat_exp.point import Point
+
+@dataclass(frozen=True)
+class Rule:
+    """What a circuit does to its first `m` qubits, whose least significant is qubit 0 if `direction` is L."""
+
+    m: int
+    direction: str
+    flags: tuple[tuple[int, int], ...] = ()
+    """Each pair is a qubit and a count. The qubit is flipped first, if that many low bits are all 1."""
+    adds_one: bool = True
+    degree: int | None = None
+    """Set if it adds only as well as a Fourier transform without the rotations below pi/2**degree."""
 
 
 @dataclass(frozen=True)
@@ -27,16 +37,18 @@ class Construction:
     """The site of each qubit, if the circuit is made for its device and needs no router."""
     source: QuantumCircuit | None = None
     """The user's own circuit, which this one must equal."""
+    rule: Rule | None = None
+    """What it must do, if it has no source."""
 
 
-Build = Callable[["Point"], QuantumCircuit | Construction]
+Build = Callable[..., Construction]
 
 
 @dataclass(frozen=True)
 class Builder:
     build: Build
     uses: frozenset[str]
-    """The fields of `Point` that the builder reads."""
+    """The factors that it reads, which are the names of its arguments."""
     cx: Callable[[int], int] | None
     """Closed-form CX count on full connectivity from m=4, at the default factors. Tests compare with it."""
 
@@ -45,13 +57,26 @@ BUILDERS: dict[str, Builder] = {}
 
 
 def construction(name: str, *uses: str, cx: Callable[[int], int] | None = None) -> Callable[[Build], Build]:
-    """Register a builder as `circuit=<name>`."""
+    """Register a builder as `circuit=<name>`. An argument `topology` is given the device's coupling map.
+
+    With `uses`, it is the released form: a builder of successors that takes those factors as one object.
+    """
 
     def register(build: Build) -> Build:
-        BUILDERS[name] = Builder(build, frozenset(uses), cx)
+        def from_object(**factors: Any) -> Construction:
+            built = build(SimpleNamespace(**factors))
+            built = built if isinstance(built, Construction) else Construction(built)
+            flags = last_qubit_flag(built.circuit, factors.get("predicate"))
+            return replace(built, rule=Rule(factors["m"], factors.get("direction", "L"), flags))
+
+        BUILDERS[name] = Builder(from_object if uses else build, frozenset(uses or signature(build).parameters), cx)
         return build
 
     return register
+
+
+def last_qubit_flag(circuit: QuantumCircuit, predicate: int | None) -> tuple[tuple[int, int], ...]:
+    return () if predicate is None else ((circuit.num_qubits - 1, predicate),)
 
 
 def significance(m: int, direction: str) -> list[int]:

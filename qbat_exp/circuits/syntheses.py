@@ -15,7 +15,7 @@ from qiskit.synthesis import (
 )
 
 from qbat_exp.circuits.construction import Construction
-from qbat_exp.compiler.blocks import with_blocks_opened
+from qbat_exp.control_flow import with_blocks_opened
 
 
 def v_chain(controls: int) -> QuantumCircuit:

@@ -1,55 +1,46 @@
 """The mechanism audit of the paper's III-E and IV-E: which gates of a decomposed cascade undo each other."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from itertools import repeat
-from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Qubit
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
-from qbat_exp.compiler.blocks import counted_blocks, open_loops
 from qbat_exp.compiler.clifford_t import t_cost
+from qbat_exp.control_flow import counted_blocks, open_loops
 
-if TYPE_CHECKING:
-    from qbat_exp.circuits import Construction
-
+Pair = tuple[int, int]
 _TAIL = 8  # logical gates searched for the terminal block
 
 
-def audit(built: Construction) -> dict[str, float]:
+def audit(circuit: QuantumCircuit, stages: Iterable[int] | None) -> dict[str, float]:
     """Inverse pairs, and T gates before and after they are removed. What does not apply is left out."""
-    remaining, pairs = remove_inverse_pairs(built)
+    remaining, pairs = remove_inverse_pairs(circuit, stages or repeat(0))
     metrics: dict[str, float] = {}
-    if built.stages is not None:
+    if stages is not None:
         across = sum(first != second for first, second in pairs)
         metrics |= {"pairs_cross_stage": across, "pairs_within_stage": len(pairs) - across}
-    if (before := t_cost(built.circuit)) is not None and (after := t_cost(remaining)) is not None:
+    if (before := t_cost(circuit)) is not None and (after := t_cost(remaining)) is not None:
         metrics |= {"t_count_pre": before[0], "t_count": after[0], "t_depth": after[1]}
-    if loops := open_loops(built.circuit):
+    if loops := open_loops(circuit):
         metrics["open_loops"] = loops
     return metrics
 
 
-def remove_inverse_pairs(built: Construction) -> tuple[QuantumCircuit, list[tuple[int, int]]]:
+def remove_inverse_pairs(circuit: QuantumCircuit, stages: Iterable[int]) -> tuple[QuantumCircuit, list[Pair]]:
     """The circuit at the fixed point, and the two stages of each pair of multi-qubit gates that was removed.
 
     Gates are adjacent if none lies between them on any of their wires. A stack for each wire reaches the fixed point
     in one pass, since removing a pair uncovers the gates before it.
     """
-    return _without_pairs(built.circuit, built.stages or repeat(0))
-
-
-def _without_pairs(circuit: QuantumCircuit, stages: Iterable[int]) -> tuple[QuantumCircuit, list[tuple[int, int]]]:
     kept: dict[int, tuple[CircuitInstruction, int]] = {}
     stacks: dict[Qubit, list[int]] = {qubit: [-1] for qubit in circuit.qubits}
     pairs = []
     for position, (gate, stage) in enumerate(_decomposed(circuit, stages)):
         if gate.is_control_flow():
-            blocks = [_without_pairs(block, repeat(stage)) for block in gate.operation.blocks]
+            blocks = [remove_inverse_pairs(block, repeat(stage)) for block in gate.operation.blocks]
             passes = len(counted_blocks(gate.operation)) // len(blocks)
             pairs += [pair for _, inside in blocks for pair in inside] * passes
             gate = gate.replace(operation=gate.operation.replace_blocks([block for block, _ in blocks]))

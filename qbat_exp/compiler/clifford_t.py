@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, CircuitInstruction, ControlFlowOp, Delay, Measure, Operation, Reset, Store
 from qiskit.circuit.library import CXGate, GlobalPhaseGate, UGate, UnitaryGate
 
-from qbat_exp.compiler.blocks import counted_blocks
+from qbat_exp.control_flow import counted_blocks
 
 # A circuit as T depth sees it: (q,) is a T gate on qubit q, and (a, b) is a CX.
 Skeleton = list[tuple[int, ...]]

@@ -3,8 +3,8 @@
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 
-from qbat_exp.compiler.blocks import with_blocks_opened
 from qbat_exp.compiler.pipeline import BASIS
+from qbat_exp.control_flow import with_blocks_opened
 
 
 def cx_and_depths(circuit: QuantumCircuit) -> tuple[int, int, int]:

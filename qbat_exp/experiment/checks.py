@@ -1,15 +1,14 @@
-"""Verify the circuits of a point: what each `circuit=` promises, held against the logical and the compiled one."""
-
-from __future__ import annotations
+"""Verify the circuits of a point: what its builder promises, held against the logical and the compiled one."""
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.transpiler import CouplingMap
 
+from qbat_exp.circuits import Construction
+from qbat_exp.experiment.point import Point
 from qbat_exp.verify.auto import check, concluded, prove_classical
 from qbat_exp.verify.miter import Miter
 from qbat_exp.verify.rules import flip_if_all_ones, low_to_high, successor
@@ -18,16 +17,12 @@ from qbat_exp.verify.statevector import check_statevector
 from qbat_exp.verify.task import Task, equivalence_task, rule_task
 from qbat_exp.verify.verdict import Limits, Verdict
 
-if TYPE_CHECKING:
-    from qbat_exp.circuits import Construction
-    from qbat_exp.point import Point
-
 _NO_GATES = {"barrier", "delay", "measure", "reset", "store", *CONTROL_FLOW_OP_NAMES}
 
 
-def prove_logical(point: Point, built: Construction, limits: Limits) -> Verdict:
+def prove_logical(built: Construction, limits: Limits) -> Verdict:
     """`skipped` unless every gate keeps basis states."""
-    return concluded(lambda: prove_classical(_task(point, built, built.circuit, limits)))
+    return concluded(lambda: prove_classical(_task(built, built.circuit, limits)))
 
 
 def check_compiled(
@@ -42,28 +37,28 @@ def check_compiled(
         return _off_device(f"gates off the basis: {', '.join(foreign)}")
     if compiled.num_qubits != device.size():
         return _off_device(f"the circuit has {compiled.num_qubits} qubits and the device has {device.size()} sites")
-    return concluded(lambda: _check(point, _task(point, built, compiled, limits), device))
+    return concluded(lambda: _check(point, built, _task(built, compiled, limits), device))
 
 
-def _check(point: Point, task: Task, device: CouplingMap) -> Verdict:
-    seed = point.seed or 0
+def _check(point: Point, built: Construction, task: Task, device: CouplingMap) -> Verdict:
+    seed, degree = point.seed or 0, None if built.rule is None else built.rule.degree
     used = set() if task.blocks is None else task.blocks.couplings
     # Wires past the device's hold copies of measured qubits.
     if stray := {pair for pair in used if max(pair) < device.size()} - set(device.get_edges()):
         return _off_device(f"a gate acts on sites {min(stray)}, which are not coupled")
-    if point.degree is None:
+    if degree is None:
         # A study compiles our own Fourier circuits by the hundred, each in a tenth of the time that its proof takes.
-        thrifty = point.circuit != "file" and task.limits.patience == 1
+        thrifty = built.source is None and task.limits.patience == 1
         verdict = concluded(lambda: check(task, seed, thrifty))
     else:
-        verdict = check_aqft(Miter(task, task.gates, task.source, task.free), point.degree, seed)
+        verdict = check_aqft(Miter(task, task.gates, task.source, task.free), degree, seed)
     if point.verify != "statevector":
         return verdict
     # One random state dilutes a fault on a few inputs, so it is measured as asked but does not decide alone.
-    dense = check_statevector(replace(task, limits=Limits(max_seconds=float("inf"))), seed, point.device)
+    dense = check_statevector(replace(task, limits=Limits(max_seconds=float("inf"))), seed, point.device or "cpu")
     if dense.status == "inconclusive" and verdict.status != "failed":
         return dense
-    if dense.status == verdict.status or (dense.status == "failed" and point.degree is None):
+    if dense.status == verdict.status or (dense.status == "failed" and degree is None):
         return replace(dense, proved=dense.proved or verdict.proved)
     return replace(verdict, metrics=verdict.metrics | dense.metrics)
 
@@ -72,18 +67,12 @@ def _off_device(fault: str) -> Verdict:
     return Verdict("failed", method="device", detail=fault, proved=True)
 
 
-def _task(point: Point, built: Construction, circuit: QuantumCircuit, limits: Limits) -> Task:
+def _task(built: Construction, circuit: QuantumCircuit, limits: Limits) -> Task:
     """Sites that the logical circuit does not own are borrowed: they start in any state and must keep it."""
     width = built.circuit.num_qubits
     arbitrary = [*built.dirty, *range(width, circuit.num_qubits)]
-    if built.source is not None:
+    if built.rule is None:
         return equivalence_task(circuit, built.source, arbitrary, (), limits)
-    bits = low_to_high(point.m, point.direction)
-    flags: dict[int, int] = {}
-    if point.circuit == "disjoint":
-        flags = {width - point.m + count: count for count in range(2, point.m)}
-    elif point.predicate is not None:
-        flags = {width - 1: point.predicate}
-    rule = [flip_if_all_ones(bits[:count], flag) for flag, count in flags.items()]
-    rule += [] if point.circuit == "disjoint" else successor(bits)
-    return rule_task(circuit, rule, bits, [*arbitrary, *flags], limits)
+    bits, flags = low_to_high(built.rule.m, built.rule.direction), dict(built.rule.flags)
+    gates = [flip_if_all_ones(bits[:count], flag) for flag, count in flags.items()]
+    return rule_task(circuit, gates + successor(bits) * built.rule.adds_one, bits, [*arbitrary, *flags], limits)

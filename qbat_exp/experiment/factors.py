@@ -1,20 +1,21 @@
-"""The factors of an experiment: their keys, and the values that each accepts."""
+"""The one table of factors. The config's schema, the help and a run's params are made from it."""
 
 import os
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
-from qbat_exp.circuits.construction import BUILDERS
+from qbat_exp.circuits import BUILDERS
 from qbat_exp.circuits.syntheses import SYNTHESES
-from qbat_exp.compiler.topologies import TOPOLOGIES
+from qbat_exp.devices.topologies import TOPOLOGIES
 from qbat_exp.errors import InputError
 
 MAX_M = 256
 MAX_M_NOAUX = 100  # 2.5 million CX before routing
+_ORDERS = ("shared_first", "shared_last", "asc", "desc", "given")
 _PAPER_SPELLINGS = {"a0": "noaux", "a1": "clean", "inc_qft_exact": "inc_qft"}
 
 
@@ -61,31 +62,53 @@ def suggestion(typed: str, known: Collection[str]) -> str:
 class Factor:
     field: str
     """Its name in `Point`."""
+    default: int | str | None
     parse: Callable[[str, Any], Any]
+    meaning: str = ""
+    group: bool = False
+    """Each of its values has a file in conf/."""
 
 
-FACTORS = {
-    "m": Factor("m", Whole(1, MAX_M)),
-    "circuit": Factor("circuit", OneOf(BUILDERS)),
-    "circuit.degree": Factor("degree", Whole(1, MAX_M)),
-    "circuit.path": Factor("circuit_path", _path),
-    "direction": Factor("direction", OneOf(("L", "R"))),
-    "order": Factor("order", OneOf(("shared_first", "shared_last", "asc", "desc", "given"))),
-    "synthesis": Factor("synthesis", OneOf(SYNTHESES)),
-    "predicate": Factor("predicate", Whole(1, MAX_M)),
-    "topology": Factor("topology", OneOf(TOPOLOGIES)),
-    "topology.root": Factor("root", Whole(0, 1536)),
-    "topology.distance": Factor("distance", Whole(3, 25)),
-    "topology.path": Factor("topology_path", _path),
-    "width": Factor("width", OneOf(("common", "natural"))),
-    "layout": Factor("layout", OneOf(("sabre", "structured"))),
-    "pipeline": Factor("pipeline", OneOf(("paper", "cancel_first"))),
-    "opt_level": Factor("opt_level", Whole(0, 3)),
-    "seed": Factor("seed", Whole(0, 2**32 - 1)),
-    "verify": Factor("verify", OneOf(("auto", "statevector", "none"))),
-    "verify.device": Factor("device", OneOf(("cpu", "gpu"))),
-}
-_MAY_BE_UNSET = ("circuit.path", "order", "predicate", "topology.root", "topology.path")
+def _factor(key: str, default: Any, parse: Callable[[str, Any], Any], meaning: str = "", group: bool = False) -> Any:
+    return field(default=default, metadata={key: (default, parse, meaning, group)})
+
+
+_FILES = "a QPY, OpenQASM, .real, .qc or .tfc file, or a folder with its subfolders"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Factors:
+    m: int | None = _factor("m", 8, Whole(1, MAX_M), "data qubits")
+    circuit: str = _factor("circuit", "qbat", OneOf(BUILDERS), group=True)
+    degree: int | None = _factor(
+        "circuit.degree", 6, Whole(1, MAX_M), "inc_aqft keeps the rotations down to pi/2^degree"
+    )
+    circuit_path: str | None = _factor("circuit.path", None, _path, f"for circuit=file: {_FILES}")
+    direction: str | None = _factor("direction", "L", OneOf(("L", "R")))
+    order: str | None = _factor(
+        "order", None, OneOf(_ORDERS), "by default shared_first, or given under synthesis=qiskit"
+    )
+    synthesis: str | None = _factor("synthesis", "clean", OneOf(SYNTHESES), group=True)
+    predicate: int | None = _factor(
+        "predicate", None, Whole(1, MAX_M), "attach a flag for the AND of this many low bits"
+    )
+    topology: str = _factor("topology", "full", OneOf(TOPOLOGIES), group=True)
+    root: int | None = _factor(
+        "topology.root", None, Whole(0, 1536), "where the heavy_hex subgraph starts, by default in the centre"
+    )
+    distance: int | None = _factor("topology.distance", 7, Whole(3, 25), "of the heavy_hex parent graph, odd")
+    topology_path: str | None = _factor("topology.path", None, _path, "for topology=file: an edge list in JSON or CSV")
+    width: str | None = _factor("width", "common", OneOf(("common", "natural")))
+    layout: str | None = _factor("layout", "sabre", OneOf(("sabre", "structured")), group=True)
+    pipeline: str | None = _factor("pipeline", "paper", OneOf(("paper", "cancel_first")), group=True)
+    opt_level: int = _factor("opt_level", 3, Whole(0, 3))
+    seed: int | None = _factor("seed", 11, Whole(0, 2**32 - 1))
+    verify: str = _factor("verify", "auto", OneOf(("auto", "statevector", "none")), group=True)
+    device: str | None = _factor("verify.device", "cpu", OneOf(("cpu", "gpu")), "for verify=statevector")
+
+
+FACTORS = {key: Factor(each.name, *entry) for each in fields(Factors) for key, entry in each.metadata.items()}
+GROUPS = tuple(key for key, factor in FACTORS.items() if factor.group)
 
 
 def parse_value(key: str, value: Any) -> Any:
@@ -94,6 +117,6 @@ def parse_value(key: str, value: Any) -> Any:
     >>> parse_value("synthesis", "A1"), parse_value("m", "12"), parse_value("predicate", "None")
     ('clean', 12, None)
     """
-    if key in _MAY_BE_UNSET and (value is None or str(value).lower() in ("none", "null")):
+    if FACTORS[key].default is None and (value is None or str(value).lower() in ("none", "null")):
         return None
     return FACTORS[key].parse(key, value)

@@ -11,7 +11,7 @@ _MARKS_OF_A_STORED_RUN = {"compiled.qpy.gz", "coupling_map.json"}
 
 def circuit_files(folder: Path) -> list[str]:
     """Subfolders count, but not hidden ones, nor a store's: `circuit.path=.` would grow with every sweep."""
-    from qbat_exp.circuits.readers import SUFFIXES
+    from qbat_exp.formats.circuits import SUFFIXES
 
     found: list[str] = []
     seen: set[str] = set()

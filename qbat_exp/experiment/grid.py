@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS, Whole, parse_value, suggestion
-from qbat_exp.identity import FILE_KEYS
-from qbat_exp.point import Point
-from qbat_exp.sweep.folders import circuit_files
+from qbat_exp.experiment.factors import FACTORS, GROUPS, Whole, parse_value, suggestion
+from qbat_exp.experiment.folders import circuit_files
+from qbat_exp.experiment.identity import FILE_KEYS
+from qbat_exp.experiment.point import Point
 
 MAX_POINTS = 1_000_000
-GROUPS = ("circuit", "synthesis", "topology", "layout", "pipeline", "verify")
 Axes = dict[str, list[Any]]
 Options = Callable[[str, str], Mapping[str, Any] | None]
 """The content of a config group's YAML file, given the group and the choice, or None if there is no such file."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import qiskit
 
 from qbat_exp.errors import InputError
-from qbat_exp.point import Point
+from qbat_exp.experiment.point import Point
 
 # Raise this when a change under compiler/ alters any compiled circuit. Constructions need no such number: the
 # fingerprint of their gates is their revision.

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from qbat_exp.circuits.construction import BUILDERS
-from qbat_exp.compiler.topologies import central_site, heavy_hex_size
+from qbat_exp.circuits import BUILDERS
+from qbat_exp.circuits.bat import orientation
+from qbat_exp.devices.topologies import central_site, heavy_hex_size
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS, MAX_M_NOAUX, parse_value
+from qbat_exp.experiment.factors import FACTORS, MAX_M_NOAUX, Factors, parse_value
 
-_CHOSEN_BY_BUILDER = {"m", "direction", "order", "synthesis", "predicate", "degree", "circuit_path"}
+_CHOSEN_BY_BUILDER = {factor for builder in BUILDERS.values() for factor in builder.uses} - {"topology"}
+_NAMED_FIRST = ("m", "circuit", "circuit_path", "direction", "order", "synthesis", "topology", "root", "topology_path")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class Point(Factors):
     """One value for each factor. A factor that cannot affect the run becomes None, so equal runs are equal points.
 
     >>> Point(m=20, direction="r", synthesis="A1").order
@@ -23,40 +25,18 @@ class Point:
     True
     """
 
-    m: int | Any = 8
-    circuit: str = "qbat"
-    degree: int | Any = 6
-    circuit_path: str | Any = None
-    direction: str | Any = "L"
-    order: str | Any = None
-    """Unset means `given` under `synthesis="qiskit"`, the stock baseline, and `shared_first` otherwise."""
-    synthesis: str | Any = "clean"
-    predicate: int | None = None
-    topology: str = "full"
-    root: int | Any = None
-    """Unset means the lowest-numbered site of least eccentricity."""
-    distance: int | Any = 7
-    topology_path: str | Any = None
-    width: str | None = "common"
-    layout: str | None = "sabre"
-    pipeline: str | None = "paper"
-    opt_level: int = 3
-    seed: int | None = 11
-    verify: str = "auto"
-    device: str | Any = "cpu"
-
     def __post_init__(self) -> None:
         for key, factor in FACTORS.items():
             value = getattr(self, factor.field)
             # None is how an unused factor is kept, so `dataclasses.replace` hands it back here.
-            self._set(factor.field, parse_value(key, getattr(Point, factor.field) if value is None else value))
+            self._set(factor.field, parse_value(key, factor.default if value is None else value))
         unused = self._unused_fields()
         for field in unused:
             self._set(field, None)
         if "order" not in unused:
             self._set("order", self._resolved_order())
-        if self.topology == "heavy_hex":
-            self._resolve_heavy_hex()
+        if self.distance is not None:
+            self._resolve_heavy_hex(self.distance)
         self._check_combination()
 
     @classmethod
@@ -73,9 +53,12 @@ class Point:
     @property
     def orientation(self) -> str | None:
         """Which end of a cascade's controls `order` puts first."""
-        if self.order is None or self.direction is None:
-            return None
-        return "shared_first" if (self.direction == "L") == (self.order == "asc") else "shared_last"
+        return orientation(self.direction, self.order) if self.direction and self.order else None
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """What a run stores of its point."""
+        return self.factors | ({"orientation": self.orientation} if self.orientation else {})
 
     @property
     def construction(self) -> "Point":
@@ -94,12 +77,13 @@ class Point:
         subject = PurePath(self.circuit_path).name if self.circuit_path else f"{self.circuit} m={self.m}"
         device = PurePath(self.topology_path).name if self.topology_path else self.topology
         words = [subject, "-".join(filter(None, (self.direction, self.order))), self.synthesis, device]
-        if self.topology == "heavy_hex" and self.root != central_site(self.distance):
+        if self.distance and self.root != central_site(self.distance):
             words.append(f"root={self.root}")
-        for field in ("degree", "predicate", "distance", "width", "layout", "pipeline", "opt_level", "verify", "seed"):
-            value = getattr(self, field)
-            if value is not None and (field in ("degree", "seed") or value != getattr(Point, field)):
-                words.append(f"{field}={value}")
+        rest = [factor for factor in FACTORS.values() if factor.field not in (*_NAMED_FIRST, "device")]
+        for factor in sorted(rest, key=lambda factor: factor.field == "seed"):
+            value = getattr(self, factor.field)
+            if value is not None and (factor.field in ("degree", "seed") or value != factor.default):
+                words.append(f"{factor.field}={value}")
         return " ".join(filter(None, words))
 
     def _set(self, field: str, value: Any) -> None:
@@ -130,15 +114,15 @@ class Point:
             return "asc"
         return "asc" if (order == "shared_first") == (self.direction == "L") else "desc"
 
-    def _resolve_heavy_hex(self) -> None:
-        if self.distance % 2 == 0:
-            raise InputError(f"topology.distance={self.distance} is not valid: it takes an odd number from 3 to 25")
+    def _resolve_heavy_hex(self, distance: int) -> None:
+        if distance % 2 == 0:
+            raise InputError(f"topology.distance={distance} is not valid: it takes an odd number from 3 to 25")
         if self.root is None:
-            self._set("root", central_site(self.distance))
-        if self.root >= heavy_hex_size(self.distance):
+            self._set("root", central_site(distance))
+        elif self.root >= heavy_hex_size(distance):
             raise InputError(
-                f"topology.root={self.root} is not valid: at distance {self.distance} the sites are "
-                f"0 to {heavy_hex_size(self.distance) - 1}"
+                f"topology.root={self.root} is not valid: at distance {distance} the sites are "
+                f"0 to {heavy_hex_size(distance) - 1}"
             )
 
     def _check_combination(self) -> None:
@@ -146,7 +130,7 @@ class Point:
             raise InputError("circuit=file needs circuit.path, a QPY, OpenQASM, .real, .tfc or .qc file")
         if self.topology == "file" and self.topology_path is None:
             raise InputError("topology=file needs topology.path, an edge list in JSON or CSV")
-        if self.predicate is not None and self.predicate > self.m:
+        if self.predicate is not None and self.predicate > (self.m or 0):
             raise InputError(f"predicate={self.predicate} is not valid at m={self.m}: it takes 1 to m")
         if self.synthesis == "noaux" and (self.m or 0) > MAX_M_NOAUX:
             raise InputError(f"m={self.m} is not valid with synthesis=noaux, which takes m from 1 to {MAX_M_NOAUX}")

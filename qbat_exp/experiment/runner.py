@@ -8,12 +8,12 @@ from math import isfinite
 from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
-from qbat_exp.circuits import Construction, build
+from qbat_exp.circuits import Construction
 from qbat_exp.compiler.audit import audit, terminal_block
 from qbat_exp.compiler.counts import cx_and_depths, fraction_removed
-from qbat_exp.compiler.pipeline import BASIS, compile_pair
-from qbat_exp.compiler.topologies import device_for
-from qbat_exp.point import Point
+from qbat_exp.compiler.pipeline import BASIS, Pipeline
+from qbat_exp.experiment.building import build, device_for
+from qbat_exp.experiment.point import Point
 from qbat_exp.verify.verdict import Limits, Verdict
 
 
@@ -51,17 +51,17 @@ class Logical:
     @cached_property
     def metrics(self) -> dict[str, float]:
         built = self.built
-        metrics = {"qubits": built.circuit.num_qubits, **audit(built)}
+        metrics = {"qubits": built.circuit.num_qubits, **audit(built.circuit, built.stages)}
         if built.stages is not None and built.most_controls is not None:
             metrics |= {"stages": len(set(built.stages)), "most_controls": built.most_controls}
         return metrics | terminal_block(built.circuit) if self.point.circuit == "qbat" else metrics
 
     def proof(self, max_seconds: float, max_gb: float) -> Verdict:
-        from qbat_exp.verify.points import prove_logical
+        from qbat_exp.experiment.checks import prove_logical
 
         key = max_seconds, max_gb
         if key not in self._proofs:
-            self._proofs[key] = prove_logical(self.point, self.built, Limits(*key))
+            self._proofs[key] = prove_logical(self.built, Limits(*key))
         return self._proofs[key]
 
 
@@ -75,7 +75,7 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
     if point.verify == "none":
         return Result(point, built.circuit, compiled, device, metrics, Verdict("skipped"), "skipped")
 
-    from qbat_exp.verify.points import check_compiled
+    from qbat_exp.experiment.checks import check_compiled
 
     started = time.process_time()
     proof = logical.proof(max_seconds, max_gb)
@@ -87,6 +87,14 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
         metrics["infidelity"] = verdict.infidelity
     proved = {"passed": "proved", "approximate": "proved", "skipped": "not_applicable"}.get(proof.status, proof.status)
     return Result(point, built.circuit, compiled, device, metrics, verdict, proved)
+
+
+def compile_pair(point: Point, built: Construction, device: CouplingMap) -> tuple[QuantumCircuit, QuantumCircuit]:
+    layout = built.placement or point.layout
+    pipeline = Pipeline(device, point.opt_level, point.seed or 0, layout, point.pipeline == "cancel_first")
+    if point.m and point.direction == "R" and point.topology == "full" and built.placement is None:
+        return pipeline.compile_mirrored(built.circuit, point.m)
+    return pipeline.compile_pair(built.circuit)
 
 
 def compile_and_count(

@@ -7,11 +7,12 @@ from typing import Any
 
 import yaml
 
-import qbat_exp
-from qbat_exp.point import Point
-from qbat_exp.sweep.grid import expand, parse_axis
+from qbat_exp.experiment.grid import expand, parse_axis
+from qbat_exp.experiment.point import Point
 
-CONF = next(Path(root, "conf") for root in qbat_exp.__path__ if Path(root, "conf").is_dir())
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel has conf/ inside the package. A checkout has it beside it.
+CONF = (_PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent) / "conf"
 STUDIES = tuple(sorted(path.stem for path in (CONF / "experiment").glob("*.yaml")))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import Any
 
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.text_files import Malformed, quoted
 
 NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?", re.IGNORECASE)
 Row = tuple[int, list[Any]]  # a line number, and cells as written

@@ -9,8 +9,8 @@ from typing import Any
 
 import rustworkx
 
-from qbat_exp.compiler.device_csv import NUMBER, Row, csv_rows
-from qbat_exp.text_files import MEGABYTE, FilePath, Malformed, decode, line_at, quoted, read_bytes
+from qbat_exp.formats.device_csv import NUMBER, Row, csv_rows
+from qbat_exp.formats.text_files import MEGABYTE, FilePath, Malformed, decode, line_at, quoted, read_bytes
 
 MAX_BYTES = 4 * MEGABYTE
 MAX_SITES = 10_000

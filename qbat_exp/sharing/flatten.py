@@ -3,13 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from qiskit.circuit import (
-    CircuitInstruction,
-    ControlledGate,
-    Operation,
-    ParameterExpression,
-    QuantumCircuit,
-)
+from qiskit.circuit import CircuitInstruction, ControlledGate, Operation, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import MCPhaseGate, RCCXGate
 
 from qbat_exp.sharing.gates import Flip, Other, most_controls

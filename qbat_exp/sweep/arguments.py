@@ -9,11 +9,10 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS, OneOf, parse_value, suggestion
-from qbat_exp.identity import FILE_KEYS
-from qbat_exp.sweep.grid import GROUPS
+from qbat_exp.experiment.factors import FACTORS, GROUPS, OneOf, parse_value, suggestion
+from qbat_exp.experiment.identity import FILE_KEYS
+from qbat_exp.experiment.studies import STUDIES
 from qbat_exp.sweep.schema import SETTING_KEYS
-from qbat_exp.sweep.studies import STUDIES
 from qbat_exp.sweep.values import FACTOR_AT, escaped, factor_values, override_values
 
 _KEYS = (*FACTORS, "experiment", *SETTING_KEYS)

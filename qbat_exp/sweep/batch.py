@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qbat_exp.errors import StoreError
-from qbat_exp.point import Point
+from qbat_exp.experiment.point import Point
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.tracking.record import Outcome

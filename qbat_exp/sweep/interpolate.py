@@ -11,8 +11,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from qbat_exp.errors import InputError
+from qbat_exp.experiment.grid import Axes, parse_axis
 from qbat_exp.sweep.compose import Composition
-from qbat_exp.sweep.grid import Axes, parse_axis
 from qbat_exp.sweep.values import FACTOR_AT, Interpolation, escaped, written_values
 
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from qbat_exp.circuits import Construction, build
+from qbat_exp.circuits import Construction
 from qbat_exp.circuits.fingerprint import fingerprint
-from qbat_exp.compiler.topologies import site_count
 from qbat_exp.errors import InputError
-from qbat_exp.identity import file_digests, identity, placement_digest
-from qbat_exp.point import Point
+from qbat_exp.experiment.building import build, site_count
+from qbat_exp.experiment.identity import file_digests, identity, placement_digest
+from qbat_exp.experiment.point import Point
 from qbat_exp.verify.needs import bytes_needed, require_device, require_verifiable
 
 
@@ -46,7 +46,7 @@ def plan(experiment_of: Mapping[Point, str], bad_files: dict[str, str] | None = 
     for point in largest_first:
         site_count(point, point.m or 1)
     outlines: dict[tuple[Point, bool], _Outline] = {}
-    digests: dict[tuple[str, str], dict[str, str]] = {}
+    digests: dict[tuple[str | None, str | None], dict[str, str]] = {}
     jobs = {}
     unbuilt: set[tuple[Point, bool]] = set()
     for point in largest_first:

@@ -11,10 +11,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig, OmegaConf
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS, parse_value
-from qbat_exp.point import Point
+from qbat_exp.experiment.factors import FACTORS, GROUPS, parse_value
+from qbat_exp.experiment.grid import Axes, expand, require_within_limit
+from qbat_exp.experiment.point import Point
 from qbat_exp.sweep.compose import Choice, Composer, Composition, leaves
-from qbat_exp.sweep.grid import GROUPS, Axes, expand, require_within_limit
 from qbat_exp.sweep.interpolate import resolved
 from qbat_exp.sweep.schema import SETTING_KEYS
 from qbat_exp.sweep.values import FACTOR_AT, Interpolation, factor_values, override_values, written_values

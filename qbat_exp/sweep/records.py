@@ -13,17 +13,24 @@ import yaml
 from qiskit import QuantumCircuit, qpy
 
 import qbat_exp
-from qbat_exp import identity
-from qbat_exp.compiler.topologies import undirected_edges
+from qbat_exp.devices.topologies import undirected_edges
 from qbat_exp.errors import InputError
-from qbat_exp.runner import Result
-from qbat_exp.sweep.grid import GROUPS
+from qbat_exp.experiment import identity
+from qbat_exp.experiment.factors import GROUPS
+from qbat_exp.experiment.runner import Result
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.schema import Settings
-from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, PROTOCOL_TAG, PROVED_TAG, Record
+from qbat_exp.tracking.record import (
+    FORMAT_TAG,
+    FORMAT_VERSION,
+    IDENTITY_TAG,
+    LONGEST_NAME,
+    PROTOCOL_TAG,
+    PROVED_TAG,
+    Record,
+)
 from qbat_exp.tracking.revisions import FILES
 
-_LONGEST_NAME = 250
 _LONGEST_DETAIL = 2000
 
 
@@ -83,7 +90,6 @@ def _resolved_config(result: Result, settings: Settings) -> dict[str, Any]:
 def _record(
     job: Job, started: float, metrics: dict[str, float], tags: dict[str, str], detail: str, forced: bool
 ) -> Record:
-    params = job.point.factors | ({"orientation": job.point.orientation} if job.point.orientation else {})
     provenance = {
         IDENTITY_TAG: job.identity,
         FORMAT_TAG: str(FORMAT_VERSION),
@@ -94,9 +100,9 @@ def _record(
     }
     return Record(
         experiment=job.experiment,
-        name=storable(job.point.name)[:_LONGEST_NAME],
+        name=storable(job.point.name)[:LONGEST_NAME],
         status="FAILED" if tags["verification"] == "failed" else "FINISHED",
-        params={key: storable(str(value)) for key, value in params.items()},
+        params={key: storable(str(value)) for key, value in job.point.params.items()},
         metrics={key: float(value) for key, value in metrics.items()},
         tags=provenance | tags | ({"verification.detail": storable(detail)[:_LONGEST_DETAIL]} if detail else {}),
         start_time=round(started * 1000),

@@ -9,8 +9,9 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from qbat_exp.errors import InputError
-from qbat_exp.point import Point
-from qbat_exp.sweep.grid import GROUPS, Axes, require_within_limit
+from qbat_exp.experiment.factors import GROUPS
+from qbat_exp.experiment.grid import Axes, require_within_limit
+from qbat_exp.experiment.point import Point
 from qbat_exp.sweep.presets import Preset, Reader
 from qbat_exp.sweep.schema import SETTING_KEYS, Config, Settings
 

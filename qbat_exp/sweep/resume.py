@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 
 from qiskit import qpy
 
-from qbat_exp.factors import FACTORS
-from qbat_exp.identity import placement_digest
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.identity import placement_digest
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.records import storable
 from qbat_exp.tracking.counting import Counted, settled

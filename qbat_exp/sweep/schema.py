@@ -1,60 +1,11 @@
 """The types of the config. A factor that takes numbers also takes a text such as `4..6,12`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, make_dataclass
 from typing import Any
 
 from qbat_exp.errors import InputError
-from qbat_exp.point import Point
+from qbat_exp.experiment.factors import FACTORS, Whole
 from qbat_exp.verify.verdict import Limits
-
-
-@dataclass
-class ChoiceConfig:
-    name: str = "???"
-
-
-@dataclass
-class CircuitConfig(ChoiceConfig):
-    degree: int | str = Point.degree
-    path: str | None = None
-
-
-@dataclass
-class TopologyConfig(ChoiceConfig):
-    root: int | str | None = None
-    distance: int | str = Point.distance
-    path: str | None = None
-
-
-@dataclass
-class VerifyConfig(ChoiceConfig):
-    device: str = Point.device
-    max_seconds: float = Limits.max_seconds
-    max_gb: float = Limits.max_gb
-
-
-@dataclass
-class Config:
-    m: int | str = Point.m
-    circuit: CircuitConfig = field(default_factory=CircuitConfig)
-    direction: str = Point.direction
-    order: str | None = None
-    synthesis: ChoiceConfig = field(default_factory=ChoiceConfig)
-    predicate: int | str | None = None
-    topology: TopologyConfig = field(default_factory=TopologyConfig)
-    width: str | None = Point.width
-    layout: ChoiceConfig = field(default_factory=ChoiceConfig)
-    pipeline: ChoiceConfig = field(default_factory=ChoiceConfig)
-    opt_level: int | str = Point.opt_level
-    seed: int | str | None = Point.seed
-    verify: VerifyConfig = field(default_factory=VerifyConfig)
-    grids: list[dict[str, Any]] = field(default_factory=list)
-    """A preset's grids. The sweep is their union."""
-    workers: int | None = None
-    batches: int | None = None
-    timeout: float | None = None
-    force: bool = False
-    dry_run: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,3 +30,22 @@ class Settings:
 SETTING_KEYS = {name: name for name in ("workers", "batches", "timeout", "force", "dry_run")} | {
     f"verify.{name}": name for name in ("max_seconds", "max_gb")
 }
+
+
+def _schema(name: str, group: str, *others: tuple[str, Any, Any]) -> type:
+    """The keys directly under a group, or those at the top."""
+    entries: list[tuple[str, Any, Any]] = [("name", str, "???")] if group else []
+    for key, factor in FACTORS.items():
+        parent, _, last = key.rpartition(".")
+        if parent == group and factor.group:
+            node = _schema(f"{key.title()}Config", key)
+            entries.append((key, node, field(default_factory=node)))
+        elif parent == group:
+            entries.append((last, int | str | None if isinstance(factor.parse, Whole) else str | None, factor.default))
+    here = [setting for key, setting in SETTING_KEYS.items() if key.rpartition(".")[0] == group]
+    entries += [*others, *((each.name, each.type, each.default) for each in fields(Settings) if each.name in here)]
+    return make_dataclass(name, entries)
+
+
+Config = _schema("Config", "", ("grids", list[dict[str, Any]], field(default_factory=list)))
+"""`grids` are a preset's. The sweep is their union."""

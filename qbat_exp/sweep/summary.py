@@ -34,9 +34,7 @@ def results(jobs: Sequence[Job], outcomes: Outcomes, location: str) -> str:
         noted = [f"{grade}: {job.point.name}: {end.detail}" for job, end in ended if end.verification == grade]
         lines += noted if grade == "failed" else _capped(noted)
     if grades["inconclusive"]:
-        lines.append(
-            "To check inconclusive points again, raise verify.max_seconds or verify.max_gb and add force=true."
-        )
+        lines.append("Where a limit was the cause, raise verify.max_seconds or verify.max_gb and add force=true.")
     if grades["failed"]:
         lines.append("The same command tries the failed points again.")
     lines.append(

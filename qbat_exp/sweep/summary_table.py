@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
-from qbat_exp.factors import FACTORS
+from qbat_exp.experiment.factors import FACTORS
 from qbat_exp.tracking.record import UPHELD, Outcome
 
 MOST_ROWS = 40

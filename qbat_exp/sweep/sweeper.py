@@ -8,11 +8,11 @@ from hydra.types import HydraContext
 from omegaconf import DictConfig
 
 from qbat_exp.errors import StoreError
+from qbat_exp.experiment.studies import description
 from qbat_exp.sweep.execute import INTERRUPTED, execute
 from qbat_exp.sweep.launch import Launch
 from qbat_exp.sweep.plan import Job, plan
 from qbat_exp.sweep.request import requested
-from qbat_exp.sweep.studies import description
 from qbat_exp.tracking import experiments, open_store
 from qbat_exp.tracking.local import LocalStore
 from qbat_exp.tracking.remote import RemoteStore

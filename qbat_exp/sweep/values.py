@@ -12,9 +12,9 @@ from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS, OneOf
-from qbat_exp.identity import FILE_KEYS
-from qbat_exp.sweep.grid import GROUPS, parse_axis
+from qbat_exp.experiment.factors import FACTORS, GROUPS, OneOf
+from qbat_exp.experiment.grid import parse_axis
+from qbat_exp.experiment.identity import FILE_KEYS
 
 FACTOR_AT = {f"{key}.name" if key in GROUPS else key: key for key in FACTORS}
 """Each factor, by its path in the config."""

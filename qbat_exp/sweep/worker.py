@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from qbat_exp.circuits.fingerprint import fingerprint
 from qbat_exp.errors import StoreError
-from qbat_exp.identity import file_digests, identity, placement_digest
-from qbat_exp.point import Point
-from qbat_exp.runner import Logical, run, run_built
+from qbat_exp.experiment.identity import file_digests, identity, placement_digest
+from qbat_exp.experiment.point import Point
+from qbat_exp.experiment.runner import Logical, run, run_built
 from qbat_exp.sweep.batch import Batch, job_from_json
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.records import failure_record, gzipped_qpy, hash_tags, result_artifacts, result_record
@@ -73,7 +73,7 @@ def _prepare(point: Point, *file_contents: str) -> _Prepared:
     tags = {"logical.fingerprint": fingerprint(circuit)}
     if placement := placement_digest(logical.built.placement):
         tags[PLACEMENT_TAG] = placement
-    if point.direction == "R":
+    if point.m and point.direction == "R":
         tags["logical.mirrored"] = fingerprint(
             circuit, [*reversed(range(point.m)), *range(point.m, circuit.num_qubits)]
         )

@@ -13,6 +13,7 @@ PROTOCOL_TAG = "protocol_revision"
 PLACEMENT_TAG = "logical.placement"
 REUSED_TAG = "reused"
 RESULT_TAG = "result_id"  # a server picks run ids, so this is how a half-sent result is found again
+LONGEST_NAME = 250
 UPHELD = ("passed", "approximate")
 """The grades that a check gives a circuit in which it found no fault."""
 

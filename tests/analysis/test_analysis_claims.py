@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from invented import FAILURE, SEEDS, every_study, record, runs_of
 
+from helpers.invented import FAILURE, SEEDS, every_study, record, runs_of
 from qbat_exp.analysis.claims import assess, assess_all, headline
 from qbat_exp.analysis.claims.claim import paper_claims
 from qbat_exp.analysis.claims.verdicts import compare
-from qbat_exp.sweep.studies import study_points
+from qbat_exp.experiment.studies import study_points
 
 
 def judge(text, records):

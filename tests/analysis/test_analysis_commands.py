@@ -1,8 +1,8 @@
 """The DataFrame and the commands, on a store that a real sweep wrote."""
 
 import pytest
-from real_store import RUNS, command, empty_store, real_store  # noqa: F401
 
+from helpers.real_store import RUNS, command, empty_store, real_store  # noqa: F401
 from qbat_exp import InputError
 from qbat_exp.analysis import load_runs
 

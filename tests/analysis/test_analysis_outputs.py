@@ -4,8 +4,8 @@ import csv
 import io
 
 import pytest
-from invented import SEEDS, every_study, record, runs_of
 
+from helpers.invented import SEEDS, every_study, record, runs_of
 from qbat_exp.analysis.commands import FIGURE_NAMES, TABLE_NAMES
 from qbat_exp.analysis.figures import FIGURES, render
 from qbat_exp.analysis.figures.style import styled

@@ -1,8 +1,8 @@
 """Which runs count, and that nothing is pooled without a word."""
 
 import pytest
-from invented import FAILURE, record, runs_of
 
+from helpers.invented import FAILURE, record, runs_of
 from qbat_exp import InputError
 
 POINT = {"m": 8}

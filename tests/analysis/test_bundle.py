@@ -8,9 +8,9 @@ from hashlib import sha256
 from zipfile import ZipFile
 
 import pytest
-from invented import FAILURE, every_study, record
-from real_store import HOSTILE, RUNS, command, empty_store, real_store  # noqa: F401
 
+from helpers.invented import FAILURE, every_study, record
+from helpers.real_store import HOSTILE, RUNS, command, empty_store, real_store  # noqa: F401
 from qbat_exp import InputError
 from qbat_exp.analysis import load_runs
 from qbat_exp.analysis.exchange import bundle as bundles

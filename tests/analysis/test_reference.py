@@ -3,20 +3,20 @@
 import csv
 import random
 from collections import Counter
-from pathlib import Path
 
 import pytest
 import qiskit
 
+from helpers.paths import CHECKOUT
 from qbat_exp import Point, run
 from qbat_exp.analysis.claims import assess_all, tally
 from qbat_exp.analysis.exchange.reference import SHIPPED
 from qbat_exp.analysis.exchange.rows import read_runs
 from qbat_exp.analysis.frame import to_frame
 from qbat_exp.analysis.selection import Runs
-from qbat_exp.factors import FACTORS
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.studies import STUDIES, study_points
 from qbat_exp.sweep.plan import plan
-from qbat_exp.sweep.studies import STUDIES, study_points
 
 SHIPPED_STUDIES = [study for study in STUDIES if study not in ("quick", "circuits")]
 
@@ -57,7 +57,7 @@ def test_rows_computed_again_have_the_same_counts(study):
 
 
 def test_the_readme_gives_the_verdicts_of_the_shipped_rows(whole):
-    readme = " ".join((Path(__file__).parents[1] / "README.md").read_text().split())
+    readme = " ".join((CHECKOUT / "README.md").read_text().split())
     for verdict, count in tally(whole).items():
         assert f"| {verdict} | {count} |" in readme
 

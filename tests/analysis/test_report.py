@@ -1,8 +1,8 @@
 """The report, as a reader sees it in a browser."""
 
 import pytest
-from real_store import HOSTILE, command, real_store  # noqa: F401
 
+from helpers.real_store import HOSTILE, command, real_store  # noqa: F401
 from qbat_exp.analysis.claims.claim import paper_claims
 
 # ruff: noqa: F811

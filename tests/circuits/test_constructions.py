@@ -13,7 +13,7 @@ from qiskit.synthesis import synth_mcx_n_clean_m15
 from qbat_exp import Point, build, run
 from qbat_exp.circuits.construction import BUILDERS
 from qbat_exp.circuits.syntheses import SYNTHESES, v_chain
-from qbat_exp.compiler.topologies import TOPOLOGIES
+from qbat_exp.devices.topologies import TOPOLOGIES
 
 SIZED = [name for name, builder in BUILDERS.items() if "m" in builder.uses]
 EXACT_SUCCESSORS = [name for name in SIZED if name not in ("disjoint", "inc_aqft")]

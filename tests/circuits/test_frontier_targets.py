@@ -6,12 +6,11 @@ import pytest
 from qiskit.quantum_info import Operator
 
 from qbat_exp import Point, build
-from qbat_exp.circuits import Construction
-from qbat_exp.circuits.low_ancilla import borrowing_incrementer
-from qbat_exp.compiler.pipeline import compile_pair
-from qbat_exp.compiler.topologies import device_for
+from qbat_exp.circuits.incrementers.low_ancilla import borrowing_incrementer
+from qbat_exp.experiment.building import device_for
+from qbat_exp.experiment.checks import prove_logical
+from qbat_exp.experiment.runner import compile_pair
 from qbat_exp.verify import verify_successor
-from qbat_exp.verify.points import prove_logical
 from qbat_exp.verify.verdict import Limits
 
 
@@ -68,7 +67,7 @@ def test_low_ancilla_is_linear_on_few_ancillas():
 @pytest.mark.parametrize("m", [*range(1, 20), 30])
 def test_proved_for_every_input(circuit, m):
     point = Point(circuit=circuit, m=m, direction="LR"[m % 2])
-    assert prove_logical(point, build(point), Limits()).status == "passed"
+    assert prove_logical(build(point), Limits()).status == "passed"
 
 
 @pytest.mark.parametrize("circuit", ["inc_log_depth", "inc_low_ancilla", "inc_native"])
@@ -82,4 +81,4 @@ def test_matrix_is_the_cyclic_shift(circuit, m):
 def test_borrowing_keeps_to_its_ancillas(ancillas, stride):
     circuit = borrowing_incrementer(range(16), ancillas, stride)
     assert circuit.num_qubits <= 16 + ancillas
-    assert prove_logical(Point(circuit="inc_low_ancilla", m=16), Construction(circuit), Limits()).status == "passed"
+    assert verify_successor(circuit, 16).status == "passed"

@@ -8,13 +8,11 @@ from qiskit.transpiler import CouplingMap
 
 from qbat_exp import InputError, Point
 from qbat_exp.circuits import Construction
-from qbat_exp.circuits.native import native_incrementer
+from qbat_exp.circuits.incrementers.native import native_incrementer
 from qbat_exp.compiler.clifford_t import t_cost
-from qbat_exp.compiler.pipeline import compile_pair
-from qbat_exp.compiler.topologies import device_for
+from qbat_exp.experiment.building import device_for
+from qbat_exp.experiment.runner import compile_pair
 from qbat_exp.verify import verify_successor
-from qbat_exp.verify.points import prove_logical
-from qbat_exp.verify.verdict import Limits
 
 
 def both_ways(edges):
@@ -39,7 +37,7 @@ def cx_on_edges(circuit, sites, device):
 
 
 def proof(m, direction, circuit):
-    return prove_logical(Point(circuit="inc_native", m=m, direction=direction), Construction(circuit), Limits()).status
+    return verify_successor(circuit, m, direction).status
 
 
 @pytest.mark.parametrize("seed", range(40))

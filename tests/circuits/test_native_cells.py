@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
 
-from qbat_exp.circuits.native.cells import CELLS
+from qbat_exp.circuits.incrementers.native.cells import CELLS
 
 
 def inputs(cell):

@@ -4,8 +4,8 @@ import random
 
 import pytest
 from qiskit import QuantumCircuit
-from test_sharing import assert_same_action, cascade, cx, random_circuit, with_idle
 
+from helpers.circuits import assert_same_action, cascade, cx, random_circuit, with_idle
 from qbat_exp.circuits.stock import stock_synthesis
 from qbat_exp.sharing.fallback import default_synthesis
 from qbat_exp.verify import verify_equivalent

@@ -2,52 +2,13 @@ from dataclasses import replace
 from math import pi
 
 import pytest
-import rustworkx
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap
 
-from qbat_exp import InputError, Point, build, run
-from qbat_exp.circuits import Construction
-from qbat_exp.compiler.audit import audit, remove_inverse_pairs, terminal_block
+from qbat_exp import Point, build, run
+from qbat_exp.compiler.audit import remove_inverse_pairs, terminal_block
 from qbat_exp.compiler.counts import cx_and_depths
-from qbat_exp.compiler.topologies import device_for, undirected_edges
-
-
-@pytest.mark.parametrize(
-    ("topology", "m", "expected"),
-    [
-        ("full", 5, CouplingMap.from_full(7)),
-        ("line", 5, CouplingMap.from_line(7)),
-        ("ring", 5, CouplingMap.from_ring(7)),
-        ("grid", 6, CouplingMap.from_grid(3, 3)),
-    ],
-)
-def test_regular_devices_are_qiskits(topology, m, expected):
-    assert set(device_for(Point(m=m, topology=topology), m).get_edges()) == set(expected.get_edges())
-
-
-@pytest.mark.parametrize(("root", "distance", "m"), [(None, 7, 30), (0, 7, 12), (93, 7, 20), (5, 3, 11)])
-def test_heavy_hex_is_a_ball_around_its_root(root, distance, m):
-    point = Point(m=m, topology="heavy_hex", root=root, distance=distance)
-    device, parent = device_for(point, m), CouplingMap.from_heavy_hex(distance)
-    assert device.size() == 2 * m - 3
-    assert list(device.distance_matrix[0]) == sorted(parent.distance_matrix[point.root])[: device.size()]
-    assert rustworkx.is_subgraph_isomorphic(parent.graph, device.graph, id_order=False)
-    assert len(undirected_edges(device)) * 2 == len(device.get_edges())
-
-
-def test_widths():
-    def sites(**factors):
-        return run(Point(m=8, verify="none", **factors)).metrics["sites"]
-
-    assert [sites(circuit="inc_qft", width=width) for width in ("common", "natural")] == [13, 8]
-    assert sites(circuit="disjoint") == 8 + 5 + 6
-
-
-def test_a_circuit_too_wide_for_heavy_hex_names_the_distance_that_fits():
-    with pytest.raises(InputError, match=r"topology\.distance=9"):
-        run(Point(m=60, topology="heavy_hex"))
+from qbat_exp.experiment.runner import Logical
 
 
 @pytest.mark.parametrize("layout", ["sabre", "structured"])
@@ -73,7 +34,7 @@ def test_counts_are_qiskits_own(barrier):
 @pytest.mark.parametrize("m", [4, 5, 8, 12, 20, 30])
 @pytest.mark.parametrize("circuit", ["qbat", "disjoint"])
 def test_the_audit_finds_the_papers_pairs_and_t_counts(m, circuit):
-    first, last = (audit(build(Point(circuit=circuit, m=m, order=order))) for order in ("asc", "desc"))
+    first, last = (Logical(Point(circuit=circuit, m=m, order=order)).metrics for order in ("asc", "desc"))
     assert (first["pairs_cross_stage"], first["pairs_within_stage"]) == ((m - 4) * (m - 3) // 2, 0)
     assert (last["pairs_cross_stage"], last["pairs_within_stage"]) == (0, 0)
     assert first["t_count_pre"] == last["t_count_pre"] == last["t_count"] == 4 * m**2 - 13 * m + 10
@@ -91,7 +52,7 @@ def test_the_audit_tells_stages_apart_and_keeps_the_unitary():
     circuit.cx(0, 1)
     circuit.cx(1, 0)
     circuit.t([2, 2])
-    remaining, pairs = remove_inverse_pairs(Construction(circuit, stages=(0, 0, 0, 0, 1, 1, 2, 2, 2, 2)))
+    remaining, pairs = remove_inverse_pairs(circuit, (0, 0, 0, 0, 1, 1, 2, 2, 2, 2))
     assert pairs == [(0, 0), (0, 1)]
     assert [gate.name for gate in remaining.data] == ["cx", "cx", "t", "t"]
     assert Operator(remaining) == Operator(circuit)

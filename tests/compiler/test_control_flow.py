@@ -1,9 +1,9 @@
 """Loops, conditions, resets and delays in a user's file: what is read, and what is counted."""
 
 import pytest
-from circuit_files import QASM2, QASM3, as_qpy
 from qiskit import QuantumCircuit
 
+from helpers.circuit_files import QASM2, QASM3, as_qpy
 from qbat_exp import InputError, Point, build, run
 from qbat_exp.circuits.fingerprint import fingerprint
 from qbat_exp.compiler.counts import cx_and_depths

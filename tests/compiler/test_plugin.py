@@ -11,8 +11,8 @@ from qiskit.circuit.library import ModularAdderGate
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
 from qiskit_aer import AerSimulator
-from test_sharing import assert_same_action, cascade, compiled, cx, random_circuit, with_idle
 
+from helpers.circuits import assert_same_action, cascade, compiled, cx, random_circuit, with_idle
 from qbat_exp import share_controls
 from qbat_exp.verify import verify_successor
 
@@ -142,7 +142,7 @@ def test_a_gate_without_a_definition_stays_in_place():
 
 
 def test_the_import_is_light():
-    code = "import sys, qbat_exp.sharing.plugin; print(*sys.modules)"
+    code = "import sys, qbat_exp.compiler.plugin; print(*sys.modules)"
     modules = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
-    assert "qbat_exp.sharing.plugin" in modules
+    assert "qbat_exp.compiler.plugin" in modules
     assert not modules & {"hydra", "mlflow", "numba", "pandas", "qbat_exp.circuits", "qbat_exp.sharing.rewrite"}

@@ -4,18 +4,18 @@ import re
 from math import pi
 
 import pytest
-from circuit_files import QASM2, QASM3, as_qpy, circuit_of
 from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 from qiskit.circuit import Gate
 from qiskit.circuit.library import C3SXGate, ModularAdderGate, SwapGate, ZGate
 from qiskit.quantum_info import Operator
 
+from helpers.circuit_files import QASM2, QASM3, as_qpy, circuit_of
 from qbat_exp import InputError, Point, run
 from qbat_exp.circuits.fingerprint import fingerprint
-from qbat_exp.circuits.readers.names import STANDARD, reserved_names
 from qbat_exp.circuits.syntheses import synthesize
 from qbat_exp.compiler.clifford_t import t_cost
 from qbat_exp.compiler.pipeline import BASIS
+from qbat_exp.formats.circuits.names import STANDARD, reserved_names
 
 BOTH = pytest.mark.parametrize("header", [QASM2, QASM3], ids=["2", "3"])
 

@@ -4,10 +4,10 @@ import random
 
 import pytest
 from qiskit.transpiler import CouplingMap
-from test_readers import mutated
 
+from helpers.mutation import mutated
 from qbat_exp import InputError
-from qbat_exp.compiler.device_file import read_edges
+from qbat_exp.formats.device_file import read_edges
 
 SPELLINGS = [
     "0,1\n1,2\n1,3\n",

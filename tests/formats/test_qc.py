@@ -1,16 +1,16 @@
 """The `.qc` and `.tfc` formats. How their text may be saved is in test_readers.py."""
 
 from math import pi
-from pathlib import Path
 
 import pytest
-from circuit_files import QC, REAL, circuit_of
 from qiskit.quantum_info import Operator
 
+from helpers.circuit_files import QC, REAL, circuit_of
+from helpers.paths import SHARED
 from qbat_exp import Point, run
-from qbat_exp.circuits.readers import read_circuit
+from qbat_exp.formats.circuits import read_circuit
 
-TOFFOLI = Path(__file__).resolve().parents[2] / "shared" / "toffoli"
+TOFFOLI = SHARED / "toffoli"
 
 
 @pytest.mark.parametrize(

@@ -3,22 +3,22 @@
 import gzip
 import random
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from circuit_files import QASM2, QASM3, QC, REAL, as_qpy
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator, Statevector
 from qiskit.transpiler import CouplingMap
 
+from helpers.circuit_files import QASM2, QASM3, QC, REAL, as_qpy
+from helpers.mutation import mutated
+from helpers.paths import CHECKOUT
 from qbat_exp import InputError
-from qbat_exp.circuits import readers
-from qbat_exp.circuits.readers import SUFFIXES, read_circuit
+from qbat_exp.formats import circuits as readers
+from qbat_exp.formats.circuits import SUFFIXES, read_circuit
 
-ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared" / "circuits"
+SHARED = CHECKOUT.parent / "shared" / "circuits"
 TEXTS = {
     "a.qc": "# déjà vu\n" + QC + "tof a b c d\ncnot d a # a remark\nX b\nEND\n",
     "a.tfc": "# déjà vu\n.v a,b,c,d\n.i a,b,c\n.c 0\nBEGIN\nt4 a,b,c,d\nt2 d, a\nt1 b\nEND\n",
@@ -164,17 +164,6 @@ def test_missing_and_oversized_files(read, tmp_path, monkeypatch):
             read("a.real", content)
 
 
-def mutated(data, rng):
-    """Cut, repeat or overwrite a few pieces."""
-    for _ in range(rng.randint(1, 3)):
-        start = rng.randrange(len(data) + 1)
-        end = start + rng.choice([0, 1, 1, 2, 9])
-        elsewhere = data[rng.randrange(len(data) + 1) :][:8]
-        oddity = rng.choice(["-", "\n", "9" * 30, "²", "٣", '"', "{", "}", "[", ";", ",", " ", "1e999"]).encode()
-        data = data[:start] + rng.choice([b"", elsewhere, oddity, rng.randbytes(1)]) + data[end:]
-    return data
-
-
 @pytest.mark.parametrize(
     ("name", "rounds"), [("a.real", 600), ("a.qc", 300), ("a.tfc", 300), ("a.qasm", 400), ("a.qasm3", 80)]
 )
@@ -191,7 +180,7 @@ def test_fuzzed_files_are_read_or_refused_by_name(read, name, rounds):
 
 def test_the_examples_do_what_they_say():
     def image(name, state):
-        circuit = read_circuit(ROOT / "examples" / "circuits" / name).remove_final_measurements(inplace=False)
+        circuit = read_circuit(CHECKOUT / "examples" / "circuits" / name).remove_final_measurements(inplace=False)
         return set(
             np.flatnonzero(Statevector.from_int(state, 2**circuit.num_qubits).evolve(circuit).probabilities() > 0.01)
         )

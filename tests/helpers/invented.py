@@ -8,7 +8,7 @@ from math import pi
 from qbat_exp import Point
 from qbat_exp.analysis.frame import to_frame
 from qbat_exp.analysis.selection import Runs
-from qbat_exp.sweep.studies import STUDIES, study_points
+from qbat_exp.experiment.studies import STUDIES, study_points
 from qbat_exp.tracking.record import Record
 
 SEEDS = (11, 29, 47, 71, 101, 131, 173, 211, 257, 307)
@@ -29,7 +29,7 @@ def record(point, tags=(), **metrics):
         "logical.fingerprint": "f",
         "logical.mirrored": "f",
     } | dict(tags)
-    params = point.factors | ({"orientation": point.orientation} if point.orientation else {})
+    params = point.params
     metrics = {"cx": 1, "depth": 1} | metrics | ({"m": point.m} if point.m else {})
     now = next(_clock)
     return Record(

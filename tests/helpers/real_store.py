@@ -6,8 +6,8 @@ from functools import cache
 from io import StringIO
 
 import pytest
-from commands import Project
 
+from helpers.commands import Project
 from qbat_exp.analysis.commands import run_command
 
 HOSTILE = "=<script>alert(1)<b>$x^$|_%&.qasm"

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from commands import free_port, wait_for
+from helpers.commands import free_port, wait_for
 
 CONFIG = """\
 ClusterName=test

@@ -7,8 +7,8 @@ from qiskit.circuit import Gate
 from qiskit.transpiler import CouplingMap
 
 from qbat_exp import InputError, Point, build
-from qbat_exp.compiler.placement import structured_placement
-from qbat_exp.compiler.topologies import device_for
+from qbat_exp.experiment.building import device_for
+from qbat_exp.routing.placement import structured_placement
 
 
 def random_device(sites, rng):

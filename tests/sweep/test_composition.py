@@ -14,10 +14,10 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from qbat_exp import InputError, Point
+from qbat_exp.experiment.studies import CONF, study_points
 from qbat_exp.sweep.arguments import for_hydra
 from qbat_exp.sweep.request import requested
 from qbat_exp.sweep.schema import SETTING_KEYS, Config, Settings
-from qbat_exp.sweep.studies import CONF, study_points
 from qbat_exp.sweep.values import FACTOR_AT
 
 GLOBAL = "# @package _global_\n"

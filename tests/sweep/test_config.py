@@ -11,12 +11,12 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
 from qbat_exp import InputError, Point
-from qbat_exp.factors import FACTORS
+from qbat_exp.experiment.factors import FACTORS, GROUPS
+from qbat_exp.experiment.grid import expand, parse_axis
+from qbat_exp.experiment.studies import CONF, STUDIES
 from qbat_exp.sweep.arguments import for_hydra
-from qbat_exp.sweep.grid import GROUPS, expand, parse_axis
 from qbat_exp.sweep.plan import balanced_batches, plan
 from qbat_exp.sweep.schema import SETTING_KEYS, Config
-from qbat_exp.sweep.studies import CONF, STUDIES, study_points
 
 
 def planned(output):
@@ -37,19 +37,6 @@ def test_every_choice_has_a_yaml_file_that_composes():
             assert {group: config[group].name for group in GROUPS} == chosen
         for study in STUDIES:
             assert compose("config", [f"experiment={study}"]).grids
-
-
-def test_the_sizes_of_the_papers_studies():
-    assert len(study_points("production")) == 4860
-    assert len(study_points("generality")) == 120
-    assert len(study_points("mirror")) == 2 * 120
-
-
-def test_quick_is_a_slice_of_every_study():
-    studies = {name: set(study_points(name)) for name in STUDIES if name not in ("quick", "circuits")}
-    quick = set(study_points("quick"))
-    assert quick <= set().union(*studies.values())
-    assert all(quick & points for points in studies.values())
 
 
 def test_a_factor_without_effect_does_not_multiply_the_runs():

@@ -2,10 +2,10 @@
 
 import psutil
 import pytest
-from commands import alive, wait_for, workers_of
 
+from helpers.commands import alive, wait_for, workers_of
 from qbat_exp import InputError, Point
-from qbat_exp.sweep.folders import circuit_files
+from qbat_exp.experiment.folders import circuit_files
 from qbat_exp.sweep.plan import plan
 
 QASM = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{width}];\n{gates}\n'

@@ -4,12 +4,13 @@ import csv
 from dataclasses import replace
 
 import pytest
-from real_store import command
 
-from qbat_exp import Point, identity
+from helpers.real_store import command
+from qbat_exp import Point
 from qbat_exp.analysis import load_runs
 from qbat_exp.analysis.selection import Runs
 from qbat_exp.circuits.construction import BUILDERS
+from qbat_exp.experiment import identity
 from qbat_exp.sweep import worker
 from qbat_exp.sweep.batch import Batch
 from qbat_exp.sweep.execute import execute
@@ -120,8 +121,8 @@ def test_one_revision_of_the_protocol_counts(sweep, monkeypatch):
 def test_a_changed_placement_is_compiled_again(sweep, monkeypatch):
     point, builder = Point(circuit="inc_native", m=4, topology="line"), BUILDERS["inc_native"]
 
-    def mirrored(point):
-        built = builder.build(point)
+    def mirrored(**factors):
+        built = builder.build(**factors)
         return replace(built, placement=tuple(max(built.placement) - site for site in built.placement))
 
     assert (sweep(point), sweep(point)) == (1, 0)

@@ -3,9 +3,9 @@
 import signal
 
 import pytest
-from commands import finish, kill_group, wait_for
-from slurm_cluster import one_node_slurm
 
+from helpers.commands import finish, kill_group, wait_for
+from helpers.slurm_cluster import one_node_slurm
 from qbat_exp import Point, run
 
 pytestmark = pytest.mark.slurm

@@ -113,11 +113,12 @@ def test_a_users_files_count_by_content_and_their_names_stay_text(project):
     assert "0 done" in sweep(folder.name, "dry_run=true")
 
 
-def test_a_circuit_that_cannot_be_verified_is_refused_unless_the_user_says_so(project):
+def test_a_circuit_that_cannot_be_verified_is_counted_and_inconclusive(project):
     circuit = QuantumCircuit(4)
     circuit.mcx([0, 1, 2], 3)
     circuit.reset(0)
     circuit.mcx([0, 1, 2], 3)
     qasm2.dump(circuit, project.folder / "reset.qasm")
-    assert "verify=none" in project.run("circuit=file", "circuit.path=reset.qasm", code=2)
+    output = project.run("circuit=file", "circuit.path=reset.qasm")
+    assert "1 inconclusive" in output and "`reset` in the middle" in output
     assert "1 skipped" in project.run("circuit=file", "circuit.path=reset.qasm", "verify=none")

@@ -7,14 +7,15 @@ import time
 
 import psutil
 import pytest
-from commands import alive, finish, kill_group, wait_for, workers_of
+
+from helpers.commands import alive, finish, kill_group, wait_for, workers_of
 
 GRID = ["m=4..9", "topology=line,heavy_hex", "seed=1..3"]
 SLOW = ["m=40", "synthesis=noaux", "topology=line"]  # about a minute, nearly all of it in Rust
 SABOTAGE = """
 import sys
 if "qbat_exp.sweep.worker" in sys.orig_argv:
-    from qbat_exp import runner
+    from qbat_exp.experiment import runner
 
     def sabotaged(point, built, device, real=runner.compile_pair):
         if point.m == 5:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import pytest
-from invented import FAILURE, record, runs_of
 
+from helpers.invented import FAILURE, record, runs_of
 from qbat_exp import Point, run
 from qbat_exp.analysis.tables.overviews import coverage
 from qbat_exp.sweep import summary

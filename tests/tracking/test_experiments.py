@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from qbat_exp.sweep.studies import STUDIES, description
+from qbat_exp.experiment.studies import STUDIES, description
 from qbat_exp.tracking import experiments, open_store
 from qbat_exp.tracking.record import Record
 

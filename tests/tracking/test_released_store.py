@@ -9,13 +9,13 @@ The archive holds what these commands of that commit left, with the folder's pat
 """
 
 from dataclasses import replace
-from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
 import qiskit
-from real_store import command, empty_store  # noqa: F401
 
+from helpers.paths import CHECKOUT
+from helpers.real_store import command, empty_store  # noqa: F401
 from qbat_exp import Point
 from qbat_exp.analysis import load_runs
 from qbat_exp.analysis.selection import Runs
@@ -31,7 +31,7 @@ same_qiskit = pytest.mark.skipif(qiskit.__version__ != "2.5.2", reason="the runs
 
 @pytest.fixture
 def released(new_project):
-    with ZipFile(Path(__file__).parent / "data" / "store_0.1.0.zip") as archive:
+    with ZipFile(CHECKOUT / "tests" / "data" / "store_0.1.0.zip") as archive:
         archive.extractall(new_project.folder)
     return new_project.folder / "runs" / "mlflow.db"
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from commands import Project, free_port, start_ui
-from invented import record
-from real_store import command
 
+from helpers.commands import Project, free_port, start_ui
+from helpers.invented import record
+from helpers.real_store import command
 from qbat_exp.errors import StoreError
 from qbat_exp.tracking import open_store
 from qbat_exp.tracking.remote import RemoteStore

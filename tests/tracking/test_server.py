@@ -7,8 +7,9 @@ from contextlib import closing
 
 import psutil
 import pytest
-from commands import Project, finish, free_port, kill_group, start_ui, wait_for
 from playwright.sync_api import expect
+
+from helpers.commands import Project, finish, free_port, kill_group, start_ui, wait_for
 
 
 def test_results_wait_while_the_server_is_down(project):

@@ -6,8 +6,8 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from commands import Project
 
+from helpers.commands import Project
 from qbat_exp.errors import InputError, StoreError
 from qbat_exp.tracking import open_store
 from qbat_exp.tracking.local import LocalStore

@@ -1,8 +1,6 @@
 """What the verifier promises about ancillas, limits, grades and bad input."""
 
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, transpile
@@ -10,11 +8,11 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.transpiler import CouplingMap
 
-import qbat_exp.verify
-from qbat_exp import InputError, Point, build, run, runner
+from qbat_exp import InputError, Point, build, run
 from qbat_exp.compiler.pipeline import BASIS
+from qbat_exp.experiment import runner
+from qbat_exp.experiment.checks import check_compiled, prove_logical
 from qbat_exp.verify import verify_equivalent, verify_successor
-from qbat_exp.verify.points import check_compiled, prove_logical
 from qbat_exp.verify.verdict import Limits
 
 
@@ -31,16 +29,11 @@ def recheck(result, compiled, point=None):
     return check_compiled(point, build(point), compiled, BASIS, result.device, Limits())
 
 
-def test_it_shares_no_code_with_the_constructions():
-    for path in Path(qbat_exp.verify.__file__).parent.glob("*.py"):
-        assert not re.search(r"^from qbat_exp\.(circuits|sharing)", path.read_text(), re.MULTILINE), path
-
-
 @pytest.mark.parametrize("circuit", ["qbat", "disjoint", "inc_rc", "inc_opt"])
 @pytest.mark.parametrize("direction", "LR")
 def test_the_logical_circuit_is_proved_at_64_bits(circuit, direction):
     point = Point(circuit=circuit, m=64, direction=direction)
-    verdict = prove_logical(point, build(point), Limits())
+    verdict = prove_logical(build(point), Limits())
     assert (verdict.status, verdict.method) == ("passed", "bdd_proof")
 
 

@@ -1,17 +1,15 @@
 """Circuits as people have them: measured, reset, delayed, and with idle qubits."""
 
 import random
-from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap
 
 from benchmarks.mutants import counter, grover
+from helpers.paths import SHARED
 from qbat_exp import Point, run, share_controls
 from qbat_exp.verify import verify_equivalent, verify_successor
-
-SHARED = Path(__file__).parents[2] / "shared"
 
 
 def on_a_line(circuit, level=3, **options):

@@ -6,10 +6,11 @@ from math import pi
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import CXGate, RZGate, SXGate, XGate
+from qiskit.circuit.library import RZGate
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
+from helpers.mutation import mutate
 from qbat_exp import Point, build, run
 from qbat_exp.verify import verify_equivalent, verify_successor
 
@@ -114,26 +115,6 @@ def test_a_wrong_final_layout_fails(qubits):
     final = mutant.layout.final_index_layout()
     mutant.layout.final_layout.swap(*(final[qubit] for qubit in qubits))
     assert verify_successor(mutant, M).status == "failed"
-
-
-def mutate(circuit, rng):
-    mutant = circuit.copy()
-    index = rng.randrange(len(mutant.data))
-    gate = mutant.data[index]
-    kind = rng.choice(["delete", "delete", "insert", "turn", "exchange", "pair"])
-    if kind == "delete":
-        del mutant.data[index]
-    elif kind == "insert":
-        added = rng.choice([XGate(), SXGate(), RZGate(rng.uniform(0.1, 3)), RZGate(1e-3), CXGate()])
-        mutant.data.insert(index, gate.replace(operation=added, qubits=rng.sample(mutant.qubits, added.num_qubits)))
-    elif kind == "turn":
-        mutant.data[index] = gate.replace(qubits=gate.qubits[::-1])
-    elif kind == "exchange":
-        mutant.data[index - 1], mutant.data[index] = gate, mutant.data[index - 1]
-    else:
-        mutant.data.insert(index, gate)
-        mutant.data.insert(index, gate)
-    return mutant
 
 
 def dense_grade(circuit, free, image):

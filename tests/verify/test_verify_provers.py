@@ -9,10 +9,10 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import CUGate
 from qiskit.quantum_info import Operator
-from test_verify_mutants import mutate
 
 from benchmarks import mutants
 from benchmarks.mutants import counter, grover, network, oracle, translated, walk
+from helpers.mutation import mutate
 from qbat_exp import Point, run, share_controls
 from qbat_exp.verify import auto, verify_equivalent, verify_successor
 from qbat_exp.verify.dense import Dense

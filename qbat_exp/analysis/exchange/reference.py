@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS
-from qbat_exp.sweep.studies import CONF, STUDIES
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.studies import CONF, STUDIES
 from qbat_exp.tracking.record import IMPORTED_TAG, Record
 from qbat_exp.tracking.revisions import FILES
 from qbat_exp.tracking.store import Store

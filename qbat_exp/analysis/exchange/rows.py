@@ -9,16 +9,15 @@ from contextlib import suppress
 from typing import Any
 
 from qbat_exp.errors import InputError
-from qbat_exp.factors import FACTORS
-from qbat_exp.point import Point
-from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, Record, own_tags
+from qbat_exp.experiment.factors import FACTORS
+from qbat_exp.experiment.point import Point
+from qbat_exp.tracking.record import FORMAT_TAG, FORMAT_VERSION, IDENTITY_TAG, LONGEST_NAME, Record, own_tags
 
 from ..columns import COUNTS, FIELDS, KINDS, PARAMS, REALS, TAGS, USUAL_KINDS, Columns
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 _REQUIRED = ("status", "experiment", "circuit", "topology", "verification", "qiskit_version", FORMAT_TAG, IDENTITY_TAG)
 _LAST_MILLISECOND = 2**42  # in the year 2109
-_LONGEST_NAME = 250
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -77,7 +76,6 @@ def _record(row: dict[str, str], columns: Columns) -> Record:
     start, end = (int(row.get(key, now)) for key in ("start_time", "end_time"))
     if not all(0 <= moment < _LAST_MILLISECOND for moment in (start, end)):
         raise ValueError("start_time and end_time must be milliseconds since 1970")
-    params = point.factors | ({"orientation": point.orientation} if point.orientation else {})
     cells: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
     for name, text in row.items():
         kind, key = columns.get(name, ("tags", name))
@@ -86,10 +84,10 @@ def _record(row: dict[str, str], columns: Columns) -> Record:
     metrics = {key: _number(key, text) for key, text in cells["metrics"].items()}
     return Record(
         **({"run_id": row["run_id"]} if "run_id" in row else {}),  # type: ignore[arg-type]
-        experiment=row["experiment"][:_LONGEST_NAME],
-        name=row.get("name", point.name)[:_LONGEST_NAME],
+        experiment=row["experiment"][:LONGEST_NAME],
+        name=row.get("name", point.name)[:LONGEST_NAME],
         status=row["status"],
-        params=cells["params"] | {key: str(value) for key, value in params.items()},
+        params=cells["params"] | {key: str(value) for key, value in point.params.items()},
         metrics=metrics | ({} if point.m is None else {"m": float(point.m)}),
         tags=own_tags(cells["tags"]),
         start_time=start,

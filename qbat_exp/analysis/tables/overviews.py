@@ -2,7 +2,7 @@
 
 from statistics import geometric_mean
 
-from qbat_exp.sweep.studies import STUDIES
+from qbat_exp.experiment.studies import STUDIES
 
 from .. import labels
 from ..claims import assess_all, headline

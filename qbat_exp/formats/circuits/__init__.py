@@ -8,12 +8,12 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit
 
-from qbat_exp.circuits.readers.limits import MAX_BYTES
-from qbat_exp.circuits.readers.qasm import parse_qasm
-from qbat_exp.circuits.readers.qc import parse_qc
-from qbat_exp.circuits.readers.qpy import QPY_MARK, parse_qpy
-from qbat_exp.circuits.readers.real import parse_real
-from qbat_exp.text_files import FilePath, Malformed, decode, read_bytes, within_limit
+from qbat_exp.formats.circuits.limits import MAX_BYTES
+from qbat_exp.formats.circuits.qasm import parse_qasm
+from qbat_exp.formats.circuits.qc import parse_qc
+from qbat_exp.formats.circuits.qpy import QPY_MARK, parse_qpy
+from qbat_exp.formats.circuits.real import parse_real
+from qbat_exp.formats.text_files import FilePath, Malformed, decode, read_bytes, within_limit
 
 __all__ = ["SUFFIXES", "read_circuit"]
 

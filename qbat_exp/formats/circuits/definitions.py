@@ -5,11 +5,11 @@ from copy import copy
 
 from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ControlledGate, Instruction, Operation, QuantumCircuit
 
-from qbat_exp.circuits.readers.limits import check_gates, check_nesting
-from qbat_exp.circuits.readers.lookalikes import ExportedMcx, RoundTrip, acts_as_named, is_from_qasm2, is_own
-from qbat_exp.circuits.readers.loops import passes_of, write_out
-from qbat_exp.circuits.readers.names import controlled, reserved_names
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.circuits.limits import check_gates, check_nesting
+from qbat_exp.formats.circuits.lookalikes import ExportedMcx, RoundTrip, acts_as_named, is_from_qasm2, is_own
+from qbat_exp.formats.circuits.loops import passes_of, write_out
+from qbat_exp.formats.circuits.names import controlled, reserved_names
+from qbat_exp.formats.text_files import Malformed, quoted
 
 
 class Definitions:

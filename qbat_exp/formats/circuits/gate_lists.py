@@ -7,9 +7,9 @@ from typing import NamedTuple
 from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
 from qiskit.circuit.library import CXGate, SwapGate
 
-from qbat_exp.circuits.readers.limits import check_bits, check_gates
-from qbat_exp.circuits.readers.names import controlled
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.circuits.limits import check_bits, check_gates
+from qbat_exp.formats.circuits.names import controlled
+from qbat_exp.formats.text_files import Malformed, quoted
 
 TARGETS = {"t": 1, "f": 2, "p": 2, "pi": 2, "v": 1, "v+": 1}
 _BASES = {"t": "x", "v": "sx", "v+": "sxdg", "z": "z"}

@@ -1,6 +1,6 @@
 """The largest circuit that a file may hold, in any format."""
 
-from qbat_exp.text_files import MEGABYTE, Malformed
+from qbat_exp.formats.text_files import MEGABYTE, Malformed
 
 MAX_BYTES = 64 * MEGABYTE
 MAX_BITS = 10_000

@@ -9,7 +9,7 @@ from qiskit.circuit import Gate, Instruction, Operation, QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, Statevector, random_statevector
 
-from qbat_exp.circuits.readers.names import STANDARD
+from qbat_exp.formats.circuits.names import STANDARD
 
 RoundTrip = Callable[[QuantumCircuit], QuantumCircuit]
 Leaves = tuple[tuple[str, tuple[int, ...], tuple[Any, ...]], ...]

@@ -3,7 +3,7 @@
 from qiskit.circuit import Barrier, BoxOp, CircuitInstruction, ControlFlowOp, ForLoopOp, IfElseOp, QuantumCircuit
 from qiskit.circuit.controlflow import BreakLoopOp, ContinueLoopOp, SwitchCaseOp
 
-from qbat_exp.circuits.readers.limits import MAX_GATES
+from qbat_exp.formats.circuits.limits import MAX_GATES
 
 
 def passes_of(operation: ControlFlowOp) -> int:

@@ -6,11 +6,11 @@ from pathlib import Path
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from qbat_exp.circuits.readers import qasm2
-from qbat_exp.circuits.readers.definitions import Definitions
-from qbat_exp.circuits.readers.qasm_limits import check_qasm_size
-from qbat_exp.circuits.readers.qasm_text import Source
-from qbat_exp.text_files import Malformed, line_at, quoted
+from qbat_exp.formats.circuits import qasm2
+from qbat_exp.formats.circuits.definitions import Definitions
+from qbat_exp.formats.circuits.qasm_limits import check_qasm_size
+from qbat_exp.formats.circuits.qasm_text import Source
+from qbat_exp.formats.text_files import Malformed, line_at, quoted
 
 _VERSION = re.compile(r"\s*OPENQASM\s+([0-9]+)")
 
@@ -32,7 +32,7 @@ def _parse(code: str, libraries: set[str]) -> QuantumCircuit:
     if version == "2":
         circuit, round_trip = qasm2.parse_qasm2(code), qasm2.round_trip
     elif version == "3":
-        from qbat_exp.circuits.readers import qasm3  # its parser takes half a second to import
+        from qbat_exp.formats.circuits import qasm3  # its parser takes half a second to import
 
         circuit, round_trip = qasm3.parse_qasm3(code), qasm3.round_trip
     else:

@@ -6,8 +6,8 @@ from functools import partial
 
 from qiskit import QuantumCircuit, qasm2
 
-from qbat_exp.circuits.readers.names import implied_gate
-from qbat_exp.text_files import Malformed, line_at, quoted
+from qbat_exp.formats.circuits.names import implied_gate
+from qbat_exp.formats.text_files import Malformed, line_at, quoted
 
 _START = r"(?:\A|(?<=[;{}]))\s*+(?:if\s*\([^();]*\)\s*)?"
 _FIRST_WORD = re.compile(_START + r"(\w+)")

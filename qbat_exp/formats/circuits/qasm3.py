@@ -7,8 +7,8 @@ from io import StringIO
 import openqasm3
 from qiskit import QuantumCircuit, qasm3
 
-from qbat_exp.circuits.readers.qasm3_gates import GateConverter
-from qbat_exp.text_files import MEGABYTE, Malformed, quoted
+from qbat_exp.formats.circuits.qasm3_gates import GateConverter
+from qbat_exp.formats.text_files import MEGABYTE, Malformed, quoted
 
 MAX_QASM3_BYTES = 8 * MEGABYTE  # the parser is pure Python, and would take many minutes over more
 _EXPORTED_MCPHASE = re.compile(r"\bgate (mcphase\w*)\(_gate_p_0\)([^}]*)")

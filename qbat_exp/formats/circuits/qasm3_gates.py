@@ -8,11 +8,11 @@ from openqasm3 import ast
 from qiskit.circuit import Gate, Operation, QuantumCircuit
 from qiskit_qasm3_import.converter import _STDGATES, GateBuilder
 
-from qbat_exp.circuits.readers.definitions import Definitions
-from qbat_exp.circuits.readers.limits import check_gates
-from qbat_exp.circuits.readers.names import implied_gate
-from qbat_exp.circuits.readers.qasm3_statements import StatementConverter
-from qbat_exp.text_files import quoted
+from qbat_exp.formats.circuits.definitions import Definitions
+from qbat_exp.formats.circuits.limits import check_gates
+from qbat_exp.formats.circuits.names import implied_gate
+from qbat_exp.formats.circuits.qasm3_statements import StatementConverter
+from qbat_exp.formats.text_files import quoted
 
 _MATRIX_QUBITS = 10  # Qiskit raises a gate to a power through its matrix
 _CONTROLS = (ast.GateModifierName.ctrl, ast.GateModifierName.negctrl)

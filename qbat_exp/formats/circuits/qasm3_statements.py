@@ -9,8 +9,8 @@ from qiskit_qasm3_import.data import Scope, Symbol
 from qiskit_qasm3_import.exceptions import ConversionError
 from qiskit_qasm3_import.state import LocalScope
 
-from qbat_exp.circuits.readers.limits import MAX_GATES, check_bits, check_gates
-from qbat_exp.circuits.readers.qasm3_values import Resolver, Typed, constant, declared_constant
+from qbat_exp.formats.circuits.limits import MAX_GATES, check_bits, check_gates
+from qbat_exp.formats.circuits.qasm3_values import Resolver, Typed, constant, declared_constant
 
 
 class StatementConverter(ConvertVisitor):

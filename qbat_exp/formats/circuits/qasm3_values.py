@@ -9,7 +9,7 @@ from qiskit_qasm3_import import types
 from qiskit_qasm3_import.expression import ValueResolver
 from qiskit_qasm3_import.state import physical_qubit_index
 
-from qbat_exp.circuits.readers.limits import check_bits
+from qbat_exp.formats.circuits.limits import check_bits
 
 _MAX_INTEGER_BITS = 4096
 _FUNCTIONS = {name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")}

@@ -2,7 +2,7 @@
 
 import re
 
-from qbat_exp.circuits.readers.limits import check_bits, check_gates, check_nesting
+from qbat_exp.formats.circuits.limits import check_bits, check_gates, check_nesting
 
 _STATEMENT = re.compile(r"([^;{}]*)([;{}]|\Z)")
 _REGISTER = re.compile(r"(qreg|creg)\s+(\w+)\s*\[\s*([0-9]+)\s*\]|(qubit|bit)\s*\[\s*([0-9]+)\s*\]\s*(\w+)")

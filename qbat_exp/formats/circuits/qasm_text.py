@@ -4,8 +4,8 @@ import re
 from functools import partial
 from pathlib import Path
 
-from qbat_exp.circuits.readers.limits import MAX_BYTES, check_nesting
-from qbat_exp.text_files import MEGABYTE, Malformed, decode, line_at, quoted, read_bytes
+from qbat_exp.formats.circuits.limits import MAX_BYTES, check_nesting
+from qbat_exp.formats.text_files import MEGABYTE, Malformed, decode, line_at, quoted, read_bytes
 
 LIBRARIES = ("qelib1.inc", "stdgates.inc")
 _MAX_INCLUDES = 1_000

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
-from qbat_exp.circuits.readers import gate_lists
-from qbat_exp.circuits.readers.gate_lists import Line, Step
-from qbat_exp.circuits.readers.limits import check_gates, check_nesting
-from qbat_exp.circuits.readers.qc_gates import built_in_steps
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.circuits import gate_lists
+from qbat_exp.formats.circuits.gate_lists import Line, Step
+from qbat_exp.formats.circuits.limits import check_gates, check_nesting
+from qbat_exp.formats.circuits.qc_gates import built_in_steps
+from qbat_exp.formats.text_files import Malformed, quoted
 
 # Inputs, outputs, their labels and constants say how the function is embedded. The circuit is the same without them.
 _REMARKS = {".i", ".o", ".c", ".ol", ".ov", ".il"}

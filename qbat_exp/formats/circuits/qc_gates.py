@@ -3,9 +3,9 @@
 import re
 from math import isfinite, ldexp, pi
 
-from qbat_exp.circuits.readers.gate_lists import Line, Operands, Step, reversible_kind, steps_of
-from qbat_exp.circuits.readers.names import STANDARD
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.circuits.gate_lists import Line, Operands, Step, reversible_kind, steps_of
+from qbat_exp.formats.circuits.names import STANDARD
+from qbat_exp.formats.text_files import Malformed, quoted
 
 _ON_ONE_QUBIT = {"h": "h", "y": "y", "s": "s", "p": "s", "s*": "sdg", "p*": "sdg", "t": "t", "t*": "tdg"}
 _UNDER_CONTROLS = {"tof": "t", "x": "t", "not": "t", "cnot": "t", "swap": "f"}

@@ -8,10 +8,10 @@ from io import BytesIO
 from qiskit import QuantumCircuit, __version__, qpy
 from qiskit.circuit import library
 
-from qbat_exp.circuits.readers.definitions import Definitions
-from qbat_exp.circuits.readers.limits import check_bits, check_gates
-from qbat_exp.circuits.readers.qasm2 import round_trip
-from qbat_exp.text_files import Malformed
+from qbat_exp.formats.circuits.definitions import Definitions
+from qbat_exp.formats.circuits.limits import check_bits, check_gates
+from qbat_exp.formats.circuits.qasm2 import round_trip
+from qbat_exp.formats.text_files import Malformed
 
 QPY_MARK = b"QISKIT"
 _BUILT_FROM_ARGUMENTS = re.compile(r"\.(arithmetic|boolean_logic|\w+_oracle)\b")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from qiskit.circuit import QuantumCircuit
 
-from qbat_exp.circuits.readers import gate_lists
-from qbat_exp.circuits.readers.gate_lists import Line, Step
-from qbat_exp.text_files import Malformed, quoted
+from qbat_exp.formats.circuits import gate_lists
+from qbat_exp.formats.circuits.gate_lists import Line, Step
+from qbat_exp.formats.text_files import Malformed, quoted
 
 # These say how the function is embedded. The circuit is the same without them.
 _REMARKS = {".version", ".inputs", ".outputs", ".constants", ".garbage", ".inputbus", ".outputbus", ".state", ".model"}

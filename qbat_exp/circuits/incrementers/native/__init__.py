@@ -4,11 +4,11 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
 from qbat_exp.circuits.construction import significance
-from qbat_exp.circuits.native.cells import Placed
-from qbat_exp.circuits.native.graph import Graph
-from qbat_exp.circuits.native.routed import routed_incrementer
-from qbat_exp.circuits.native.tiling import cheapest_tiling
-from qbat_exp.circuits.native.trees import promising_trees
+from qbat_exp.circuits.incrementers.native.cells import Placed
+from qbat_exp.circuits.incrementers.native.graph import Graph
+from qbat_exp.circuits.incrementers.native.routed import routed_incrementer
+from qbat_exp.circuits.incrementers.native.tiling import cheapest_tiling
+from qbat_exp.circuits.incrementers.native.trees import promising_trees
 from qbat_exp.errors import InputError
 
 __all__ = ["native_incrementer"]

@@ -10,8 +10,8 @@ from itertools import combinations, permutations
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
-from qbat_exp.circuits.native.cell_table import ROWS
-from qbat_exp.circuits.native.graph import Graph
+from qbat_exp.circuits.incrementers.native.cell_table import ROWS
+from qbat_exp.circuits.incrementers.native.graph import Graph
 
 
 @dataclass(frozen=True)

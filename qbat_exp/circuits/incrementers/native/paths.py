@@ -5,7 +5,7 @@ A set of sites is an integer with a bit for each.
 
 from collections.abc import Iterator
 
-from qbat_exp.circuits.native.graph import Graph
+from qbat_exp.circuits.incrementers.native.graph import Graph
 
 Path = tuple[int, ...]
 

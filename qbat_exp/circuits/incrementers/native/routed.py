@@ -6,10 +6,9 @@ from itertools import pairwise
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
-from qbat_exp.circuits import build
-from qbat_exp.circuits.low_ancilla import borrowing_incrementer
-from qbat_exp.circuits.native.graph import Graph
-from qbat_exp.point import Point
+from qbat_exp.circuits.incrementers.fourier import fourier_incrementer
+from qbat_exp.circuits.incrementers.low_ancilla import borrowing_incrementer
+from qbat_exp.circuits.incrementers.native.graph import Graph
 
 
 def routed_incrementer(bits: Sequence[int], graph: Graph, part: list[int]) -> tuple[QuantumCircuit, list[int]]:
@@ -18,7 +17,7 @@ def routed_incrementer(bits: Sequence[int], graph: Graph, part: list[int]) -> tu
     if spare:
         logical = borrowing_incrementer(bits, ancillas=spare, stride=-(-(m - 3) // spare))
     else:  # from four bits on the successor is an odd permutation, which Clifford+T cannot make without an ancilla
-        logical = QuantumCircuit(m).compose(build(Point(circuit="inc_qft", m=m)).circuit, bits)
+        logical = fourier_incrementer(bits, m)
     gates = [(gate.operation, [logical.find_bit(qubit).index for qubit in gate.qubits]) for gate in logical.data]
     row = _row(bits, [qubits for _, qubits in gates])
     router = _Router(graph, dict(zip(row, part, strict=False)))

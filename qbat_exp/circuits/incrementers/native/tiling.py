@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qbat_exp.circuits.native.cells import RETREAT, WIDEST, Placed, cheapest_cell
-from qbat_exp.circuits.native.graph import Graph
-from qbat_exp.circuits.native.trees import Tree
+from qbat_exp.circuits.incrementers.native.cells import RETREAT, WIDEST, Placed, cheapest_cell
+from qbat_exp.circuits.incrementers.native.graph import Graph
+from qbat_exp.circuits.incrementers.native.trees import Tree
 
 Stop = tuple[int, int]
 """The carry's site, and how many of its children the tour has left behind."""

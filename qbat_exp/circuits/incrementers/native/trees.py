@@ -6,9 +6,9 @@ from functools import reduce
 from heapq import nlargest
 from operator import or_
 
-from qbat_exp.circuits.native.cells import WIDEST
-from qbat_exp.circuits.native.graph import Graph
-from qbat_exp.circuits.native.paths import Path, dead_ends, sweep
+from qbat_exp.circuits.incrementers.native.cells import WIDEST
+from qbat_exp.circuits.incrementers.native.graph import Graph
+from qbat_exp.circuits.incrementers.native.paths import Path, dead_ends, sweep
 
 _STARTS = 24
 _SWEEPS = 4

@@ -1,0 +1,1 @@
+"""The devices that circuits are compiled to."""

@@ -1,0 +1,1 @@
+"""Points, and what it takes to run one. Only this room and those above it know a `Point`."""

@@ -1,0 +1,53 @@
+"""A point's logical circuit, and its device."""
+
+from qiskit.transpiler import CouplingMap
+
+from qbat_exp.circuits import BUILDERS, Construction
+from qbat_exp.devices.topologies import coupling_map, heavy_hex_edges, heavy_hex_size, regular_edges
+from qbat_exp.errors import InputError
+from qbat_exp.experiment.point import Point
+from qbat_exp.formats.device_file import read_edges
+
+
+def build(point: Point) -> Construction:
+    """The logical circuit of a point.
+
+    >>> build(Point(m=5)).circuit.num_qubits
+    7
+    """
+    builder = BUILDERS[point.circuit]
+    arguments = {factor: getattr(point, factor) for factor in builder.uses}
+    if "topology" in arguments:
+        arguments["topology"] = device_for(point, point.m or 1)
+    return builder.build(**arguments)
+
+
+def device_for(point: Point, width: int) -> CouplingMap:
+    """The device of a point whose circuit has `width` qubits."""
+    sites = site_count(point, width)
+    if point.topology_path is not None:
+        return coupling_map(sites, read_edges(point.topology_path))
+    if point.distance is not None and point.root is not None:
+        return coupling_map(sites, heavy_hex_edges(sites, point.distance, point.root))
+    return coupling_map(sites, regular_edges(point.topology, sites))
+
+
+def site_count(point: Point, width: int) -> int:
+    """How many sites the point's device has. Raises if the circuit cannot fit."""
+    if point.topology_path is not None:
+        sites = 1 + max(map(max, read_edges(point.topology_path)))
+        if width > sites:
+            raise InputError(
+                f"topology.path: the circuit is too wide: it has {width} qubits and {point.topology_path} has "
+                f"{sites} sites. Use a larger device, a smaller m or a synthesis with fewer ancillas"
+            )
+        return sites
+    sites = width if point.width == "natural" or point.m is None else max(2 * point.m - 3, width)
+    if point.distance is not None and sites > heavy_hex_size(point.distance):
+        needed = next(d for d in range(point.distance, 10**6, 2) if heavy_hex_size(d) >= sites)
+        subject = point.circuit_path or f"m={point.m}"
+        raise InputError(
+            f"topology.distance: {subject} is too wide: it needs {sites} sites and heavy_hex has "
+            f"{heavy_hex_size(point.distance)} at distance {point.distance}. Use topology.distance={needed} or more"
+        )
+    return sites

@@ -1,0 +1,1 @@
+"""Circuit files, device files, and the decoding of their text."""

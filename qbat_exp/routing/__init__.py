@@ -1,0 +1,1 @@
+"""Where qubits sit on a device, and how they reach each other."""

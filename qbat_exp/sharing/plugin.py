@@ -1,0 +1,5 @@
+"""A released path."""
+
+from qbat_exp.compiler.plugin import SharedControlsPlugin
+
+__all__ = ["SharedControlsPlugin"]
