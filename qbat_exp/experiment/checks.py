@@ -8,6 +8,7 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.transpiler import CouplingMap
 
 from qbat_exp.circuits import Construction
+from qbat_exp.control_flow import with_blocks_opened
 from qbat_exp.experiment.point import Point
 from qbat_exp.verify.auto import check, concluded, prove_classical
 from qbat_exp.verify.miter import Miter
@@ -33,19 +34,21 @@ def check_compiled(
     device: CouplingMap,
     limits: Limits,
 ) -> Verdict:
-    if foreign := sorted(set(compiled.count_ops()) - {*basis, *_NO_GATES}):
+    steps = list(with_blocks_opened(compiled)) if compiled.has_control_flow_op() else None
+    names = compiled.count_ops() if steps is None else {step.name for step in steps}
+    if foreign := sorted(set(names) - {*basis, *_NO_GATES}):
         return _off_device(f"gates off the basis: {', '.join(foreign)}")
     if compiled.num_qubits != device.size():
         return _off_device(f"the circuit has {compiled.num_qubits} qubits and the device has {device.size()} sites")
-    return concluded(lambda: _check(point, built, _task(built, compiled, limits), device))
-
-
-def _check(point: Point, built: Construction, task: Task, device: CouplingMap) -> Verdict:
-    seed, degree = point.seed or 0, None if built.rule is None else built.rule.degree
-    used = set() if task.blocks is None else task.blocks.couplings
-    # Wires past the device's hold copies of measured qubits.
-    if stray := {pair for pair in used if max(pair) < device.size()} - set(device.get_edges()):
+    site_of = {qubit: site for site, qubit in enumerate(compiled.qubits)}
+    pairs = {step.qubits for step in steps or compiled.data if step.name not in _NO_GATES}
+    if stray := {(site_of[a], site_of[b]) for a, b in (on for on in pairs if len(on) == 2)} - set(device.get_edges()):
         return _off_device(f"a gate acts on sites {min(stray)}, which are not coupled")
+    return concluded(lambda: _check(point, built, _task(built, compiled, limits)))
+
+
+def _check(point: Point, built: Construction, task: Task) -> Verdict:
+    seed, degree = point.seed or 0, None if built.rule is None else built.rule.degree
     if degree is None:
         # A study compiles our own Fourier circuits by the hundred, each in a tenth of the time that its proof takes.
         thrifty = built.source is None and task.limits.patience == 1

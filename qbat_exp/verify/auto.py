@@ -12,6 +12,7 @@ from qbat_exp.verify.dense import Dense
 from qbat_exp.verify.diagram_proof import DiagramProof
 from qbat_exp.verify.gates import each_gate
 from qbat_exp.verify.miter import Miter, miters
+from qbat_exp.verify.outcomes import with_outcomes_cleared
 from qbat_exp.verify.qcec import prove_by_qcec
 from qbat_exp.verify.sampling import check_sample
 from qbat_exp.verify.task import Mismatch, Task
@@ -33,9 +34,15 @@ def check(task: Task, seed: int, thrifty: bool = False) -> Verdict:
     """Raises what `concluded` catches. With `thrifty`, a thorough sample spares the methods that take seconds."""
     if lost := sorted(task.reset.intersection(task.free)):
         raise Mismatch(f"the circuit resets qubits {lost}, whose state counts")
+    task, known = with_outcomes_cleared(task) if task.outcomes else (task, True)
     verdict = _Attempts(task, seed).verdict(thrifty)
     if verdict.status != "failed":
         return verdict
+    if not known:
+        raise GaveUp("the circuit is wrong if its own measurements have even odds, and no method could tell if they do")
+    if task.outcomes:
+        told = f"qubits from {task.outcomes[0]} up stand for the outcomes of the circuit's own measurements"
+        verdict = replace(verdict, detail=f"{verdict.detail} ({told}, which must tell nothing of the input)")
     idle = [qubit for qubit in task.free if qubit in task.data and qubit not in task.source_wires]
     if idle:
         as_clean = _Attempts(replace(task, free=[qubit for qubit in task.free if qubit not in idle]), seed)
@@ -50,7 +57,7 @@ def check(task: Task, seed: int, thrifty: bool = False) -> Verdict:
 def prove_classical(task: Task) -> Verdict:
     """By decision diagrams alone. `skipped` unless every gate keeps basis states."""
     gates = chain(task.source, each_gate(task.circuit, task.limits))
-    if not all(gate.keeps_basis_states for gate in gates):
+    if task.outcomes or not all(gate.keeps_basis_states for gate in gates):
         return Verdict("skipped")
     attempts = _Attempts(task, 0)
     return attempts.by_diagrams() or attempts.give_up()

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 
 import numpy as np
 from numba import njit
 from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction
 
-from qbat_exp.verify.gates import SWAP, Gate
+from qbat_exp.verify.gates import SWAP, Gate, Spelled, gates_of
 from qbat_exp.verify.verdict import Limits
 
 _RZ = -1
@@ -21,24 +23,53 @@ class Blocks:
     matrices: np.ndarray
     tails: np.ndarray
     """For each wire, the one-qubit gates after its last block."""
-    couplings: set[tuple[int, int]]
-    """The wires of the two-qubit gates, in their order."""
 
     def gates(self) -> list[Gate]:
         blocks = [Gate((), (a, b), matrix) for (a, b), matrix in zip(self.pairs.tolist(), self.matrices, strict=True)]
         idle = np.abs(self.tails - self.tails[:, :1, :1] * np.eye(2)).max(axis=(1, 2), initial=0) <= _ROUNDING
-        return blocks + [Gate((), (wire,), tail) for wire, tail in enumerate(self.tails) if not idle[wire]]
+        return blocks + [Gate((), (wire,), self.tails[wire]) for wire in np.flatnonzero(~idle).tolist()]
 
 
-def blocks_of_circuit(circuit: QuantumCircuit, limits: Limits) -> Blocks | None:
-    """None unless every gate is one of Qiskit's standard ones, on one or two qubits, as in a compiled circuit."""
+def without_swaps(circuit: QuantumCircuit, names: Sequence[int], limits: Limits) -> tuple[list[Gate], list[int]]:
+    """The circuit, up to a global phase, on wires that follow its states, and the name on each site at the end.
+
+    `names` gives each site's wire at the start. A circuit that is not compiled keeps its gates as they are.
+    """
     limits.check_room(len(circuit.data))
+    steps = list(circuit.data) if "spelled" in circuit.count_ops() else []
+    cuts = [index for index, step in enumerate(steps) if step.name == "spelled" and isinstance(step.operation, Spelled)]
+    runs = [steps[first + 1 : last] for first, last in pairwise([-1, *cuts, len(steps)])] if cuts else [circuit.data]
+    gates, name_at = [], list(names)
+    for run, cut in zip_longest(runs, cuts):
+        blocks = _blocks_of_steps(run, circuit)
+        if blocks is None:
+            return [gate.on(names) for gate in gates_of(circuit, limits)], list(names)
+        blocks, name_at = _unrouted(blocks, name_at)
+        gates += blocks.gates()
+        if cut is not None:
+            on = [name_at[circuit.find_bit(qubit).index] for qubit in steps[cut].qubits]
+            gates += [gate.on(on) for gate in steps[cut].operation.gates]
+    return gates, name_at
+
+
+def homewards(holder: list[int]) -> list[Gate]:
+    """The swaps that bring each qubit back from the wire that holds it."""
+    holder, swaps = list(holder), []
+    for qubit in range(len(holder)):
+        if holder[qubit] != qubit:
+            swaps.append(Gate((), (qubit, holder[qubit]), SWAP))
+            holder[holder.index(qubit, qubit)] = holder[qubit]
+    return swaps
+
+
+def _blocks_of_steps(steps: Iterable[CircuitInstruction], circuit: QuantumCircuit) -> Blocks | None:
+    """None unless every gate is one of Qiskit's standard ones, on one or two qubits, as in a compiled circuit."""
     wire_of = {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
     numbers: list[float] = []
     matrices: list[np.ndarray] = []
     row_of: dict[object, int] = {}
     add = numbers.extend
-    for gate in circuit.data:
+    for gate in steps:
         name, qubits = gate.name, gate.qubits
         if not (gate.is_standard_gate() and 0 < len(qubits) <= 2):
             if gate.is_directive():
@@ -64,11 +95,8 @@ def blocks_of_gates(gates: Iterable[tuple[Sequence[int], np.ndarray]], width: in
     return _fused(np.array(numbers, float).reshape(-1, 4), matrices, width)
 
 
-def unrouted(blocks: Blocks, names: Sequence[int]) -> tuple[Blocks, list[int]]:
-    """The same operator on wires that follow each state through the swaps, and the name on each site at the end.
-
-    `names` gives each site's wire at the start. A block counts as holding a swap if it entangles less without one.
-    """
+def _unrouted(blocks: Blocks, names: Sequence[int]) -> tuple[Blocks, list[int]]:
+    """A block counts as holding a swap if it entangles less without one."""
     swaps = _purity(SWAP @ blocks.matrices) > _purity(blocks.matrices) + 0.1
     matrices = np.where(swaps[:, None, None], SWAP @ blocks.matrices, blocks.matrices)
     high, low, local = _factors(matrices)
@@ -81,7 +109,8 @@ def unrouted(blocks: Blocks, names: Sequence[int]) -> tuple[Blocks, list[int]]:
             gates.append(((name_at[a], name_at[b]), matrices[row]))
         if swap:
             name_at[a], name_at[b] = name_at[b], name_at[a]
-    gates += [((name,), tail) for name, tail in zip(name_at, blocks.tails, strict=True)]
+    busy = np.flatnonzero((blocks.tails != np.eye(2)).any(axis=(1, 2))).tolist()
+    gates += [((name_at[site],), blocks.tails[site]) for site in busy]
     return blocks_of_gates(gates, len(name_at)), name_at
 
 
@@ -114,8 +143,7 @@ def _fused(numbers: np.ndarray, matrices: Sequence[np.ndarray], width: int) -> B
     pairs, blocks = np.empty((count, 2), np.int64), np.empty((count, 4, 4), complex)
     tails = np.tile(np.eye(2, dtype=complex), (width, 1, 1))
     used = _fuse(numbers, table, pairs, blocks, tails)
-    keys = np.unique(numbers[numbers[:, 2] >= 0, 1:3] @ [width, 1])
-    return Blocks(pairs[:used], blocks[:used], tails, {divmod(int(key), width) for key in keys})
+    return Blocks(pairs[:used], blocks[:used], tails)
 
 
 @njit(cache=True)

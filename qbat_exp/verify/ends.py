@@ -1,13 +1,16 @@
-"""Take a circuit's resets and measurements off, to leave the unitary between them."""
+"""Take a circuit's resets, measurements and conditions off, to leave a unitary."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Instruction, Qubit
+from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Instruction, Qubit
 from qiskit.circuit.library import CXGate, Initialize
 
-from qbat_exp.verify.gates import IGNORED
+from qbat_exp.verify.conditions import condition_of, conditional_gates
+from qbat_exp.verify.gates import IGNORED, Spelled
+from qbat_exp.verify.verdict import Limits
 
 Record = tuple[int, int]
 """A classical bit, and how many measurements wrote to it before."""
@@ -16,45 +19,63 @@ Record = tuple[int, int]
 @dataclass
 class Ends:
     unitary: QuantumCircuit
-    """It has no classical bits. A reset after a gate, or control flow, stays in it and is refused there."""
+    """It has no classical bits. Control flow other than a simple `if` stays in it, and is refused there."""
     reset: set[int] = field(default_factory=set)
     """The wires that are reset before their first gate."""
     measured: dict[Record, int] = field(default_factory=dict)
     """The wire that each measurement reads, at the end of `unitary`."""
-    measures_early: bool = False
+    early: set[Record] = field(default_factory=set)
+    """The measurements whose qubit or bit is used afterwards. `unitary` is right only if they were all deferred."""
+    discards: bool = False
+    """A reset after a gate has moved its qubit's state to a new wire."""
 
 
-def ends_of(circuit: QuantumCircuit, deferred: bool = False) -> Ends:
-    """With `deferred`, each measurement copies its qubit to a new wire, which is read at the end in its place."""
+def ends_of(circuit: QuantumCircuit, limits: Limits, deferred: Collection[Record] = ()) -> Ends:
+    """A deferred measurement copies its qubit to a new wire, which conditions read, and which is measured last."""
     if not circuit.num_clbits and not {"reset", "initialize", "box"} & set(circuit.count_ops()):
         return Ends(circuit)
     ends = Ends(QuantumCircuit(circuit.qubits, global_phase=circuit.global_phase))
-    wire_of = {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
+    unitary, wire_of = ends.unitary, {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
     used: set[Qubit] = set()
-    read: set[Qubit] = set()
+    latest: dict[Qubit | Clbit, Record] = {}
     writes: Counter[int] = Counter()
+
+    def copied(qubit: Qubit) -> Qubit:
+        unitary.add_bits([copy := Qubit()])
+        unitary.append(CXGate(), [qubit, copy])
+        return copy
+
     for step in _opened(circuit):
         if step.name in IGNORED and not step.is_standard_gate() and _is_built_in(step):
             continue
-        if step.name == "reset" and _is_built_in(step) and step.qubits[0] not in used:
+        resets = step.name == "reset" and _is_built_in(step)
+        if resets and step.qubits[0] not in used:
             ends.reset.add(wire_of[step.qubits[0]])
             continue
         used.update(step.qubits)
-        if step.name == "measure" and step.clbits:
-            bit, wire = circuit.find_bit(step.clbits[0]).index, wire_of[step.qubits[0]]
-            ends.measures_early |= step.qubits[0] in read
-            read.add(step.qubits[0])
-            if deferred:
-                ends.unitary.add_bits([copy := Qubit()])
-                ends.unitary.append(CXGate(), [step.qubits[0], copy])
-                wire = ends.unitary.num_qubits - 1
-            ends.measured[bit, writes[bit]] = wire
+        ends.early.update(latest.pop(qubit) for qubit in step.qubits if qubit in latest)
+        if resets:
+            ends.discards = True
+            unitary.append(CXGate(), [copied(step.qubits[0]), step.qubits[0]])
+        elif step.name == "measure" and step.clbits:
+            (qubit,), bit = step.qubits, circuit.find_bit(step.clbits[0]).index
+            record = latest[qubit] = latest[step.clbits[0]] = bit, writes[bit]
+            ends.measured[record] = unitary.find_bit(copied(qubit) if record in deferred else qubit).index
             writes[bit] += 1
-            continue
-        ends.measures_early |= not read.isdisjoint(step.qubits)
-        if step.clbits or step.is_control_flow():
-            step = CircuitInstruction(Instruction(step.name, len(step.qubits), 0, []), step.qubits)
-        ends.unitary._append(step)
+        elif (
+            step.is_control_flow() and isinstance(step.operation, IfElseOp) and (values := condition_of(step.operation))
+        ):
+            read = {bit: latest[bit] for bit in values if bit in latest}
+            ends.early.update(read.values())
+            if all(record in deferred for record in read.values()):
+                copy_of = {bit: wire for wire, bit in enumerate(read, start=len(step.qubits))}
+                qubits = [*step.qubits, *(unitary.qubits[ends.measured[record]] for record in read.values())]
+                gates = conditional_gates(step.operation, values, copy_of, limits)
+                unitary._append(CircuitInstruction(Spelled(len(qubits), gates), qubits))
+        elif step.clbits or step.is_control_flow():
+            unitary._append(CircuitInstruction(Instruction(step.name, len(step.qubits), 0, []), step.qubits))
+        else:
+            unitary._append(step)
     return ends
 
 

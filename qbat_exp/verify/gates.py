@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, InverseModifier, Operation
+from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, Instruction, InverseModifier, Operation
 from qiskit.circuit import Gate as QiskitGate
 from qiskit.circuit.library import UGate, UnitaryGate
 from qiskit.exceptions import QiskitError
@@ -41,6 +41,14 @@ class Gate(NamedTuple):
         return Gate(controls, tuple(wire_of[wire] for wire in self.targets), self.matrix)
 
 
+class Spelled(Instruction):
+    """An instruction whose gates are known already."""
+
+    def __init__(self, width: int, gates: list[Gate]) -> None:
+        super().__init__("spelled", width, 0, [])
+        self.gates = gates
+
+
 def inverse(gates: Sequence[Gate]) -> list[Gate]:
     return [Gate(controls, targets, matrix.conj().T.copy()) for controls, targets, matrix in reversed(gates)]
 
@@ -70,6 +78,8 @@ def _of_circuit(circuit: QuantumCircuit, wires: Sequence[int], controls: Control
 def _of_operation(operation: Operation, on: tuple[int, ...], controls: Controls) -> Iterable[Gate]:
     if operation.name in IGNORED and not isinstance(operation, QiskitGate):
         return ()
+    if isinstance(operation, Spelled):
+        return [gate._replace(controls=controls + gate.controls) for gate in (each.on(on) for each in operation.gates)]
     if isinstance(operation, AnnotatedOperation):
         return _of_annotated(operation, on, controls)
     if _is_base_under_controls(operation):

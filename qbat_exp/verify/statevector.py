@@ -23,6 +23,9 @@ def check_statevector(task: Task, seed: int, device: str = "cpu") -> Verdict:
     from qiskit_aer import AerSimulator
 
     require_device(device)
+    if task.outcomes or "spelled" in task.circuit.count_ops():
+        detail = "the paper's check takes no conditions, and no resets in the middle. verify=auto does"
+        return Verdict("inconclusive", method="statevector", detail=detail)
     qubits = [*task.free, *sorted(task.source_wires.difference(task.free))]
     needed, available = bytes_needed(task.width, len(qubits)), psutil.virtual_memory().available
     if needed > available:

@@ -33,13 +33,13 @@ class Cluster:
 
 
 class SymbolicState:
-    def __init__(self, width: int, variables: Sequence[int], budget: Budget) -> None:
+    def __init__(self, width: int, variables: Sequence[int], budget: Budget, widest: int = _WIDEST_CLUSTER) -> None:
         """`variables` are the wires that start in any state, in the diagrams' order. The rest start in |0>."""
         self.clusters = [Cluster([wire], CONSTANT, np.eye(1, 2, dtype=complex)) for wire in range(width)]
         for index, wire in enumerate(variables):
             self.clusters[wire] = Cluster([wire], variable(index), np.eye(2, dtype=complex))
         self.phases = PhaseSum(_TOLERANCE, budget)
-        self._dropped, self._budget = 0.0, budget
+        self._dropped, self._budget, self._widest = 0.0, budget, widest
 
     @property
     def error(self) -> float:
@@ -105,8 +105,8 @@ class SymbolicState:
     def _join(self, wires: Sequence[int]) -> Cluster:
         whole, *others = dict.fromkeys([self.clusters[wire] for wire in wires])
         for other in others:
-            if len(whole.wires) + len(other.wires) > _WIDEST_CLUSTER:
-                raise GaveUp(f"a basis input entangles more than {_WIDEST_CLUSTER} qubits")
+            if len(whole.wires) + len(other.wires) > self._widest:
+                raise GaveUp(f"a basis input entangles more than {self._widest} qubits")
             nodes, pairs = meet_within(whole.nodes, other.nodes, self._budget)
             if len(pairs) > _MOST_PARTS:
                 raise GaveUp(f"a few qubits take more than {_MOST_PARTS:,} states")

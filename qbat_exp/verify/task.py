@@ -8,9 +8,9 @@ from numbers import Integral
 from qiskit import QuantumCircuit
 
 from qbat_exp.errors import InputError
-from qbat_exp.verify.blocks import Blocks, blocks_of_circuit, unrouted
-from qbat_exp.verify.ends import Ends, ends_of
-from qbat_exp.verify.gates import SWAP, Gate, gates_of
+from qbat_exp.verify.blocks import homewards, without_swaps
+from qbat_exp.verify.ends import Ends, Record, ends_of
+from qbat_exp.verify.gates import Gate, gates_of
 from qbat_exp.verify.needs import require_verifiable
 from qbat_exp.verify.verdict import GaveUp, Limits
 
@@ -37,6 +37,10 @@ class Task:
     measured: frozenset[int] = field(default_factory=frozenset)
     """Qubits that end in a measurement, so that a phase which depends only on them does not count."""
     reset: frozenset[int] = field(default_factory=frozenset)
+    outcomes: Sequence[int] = ()
+    """Qubits that hold what the circuit measured or reset for its own ends. They must tell nothing of the input."""
+    clearing: Sequence[Gate] = ()
+    """Gates that take that state to |0>, so that those qubits are checked as ancillas are."""
 
     @property
     def width(self) -> int:
@@ -53,43 +57,35 @@ class Task:
         return frozenset(wire for gate in self.source for wire in gate.wires)
 
     @cached_property
-    def blocks(self) -> Blocks | None:
-        return blocks_of_circuit(self.circuit, self.limits)
-
-    @cached_property
     def gates(self) -> list[Gate]:
         """The circuit on its virtual qubits, each of which ends where it started."""
-        if self.blocks is None:
-            return self.gates_as_written()
-        blocks, qubit_at = unrouted(self.blocks, self._qubit_at_start)
-        return blocks.gates() + self._homewards(qubit_at)
+        gates, qubit_at = without_swaps(self.circuit, self._qubit_at_start, self.limits)
+        return gates + self._ending(qubit_at)
 
     def gates_as_written(self) -> list[Gate]:
         qubit_at = self._qubit_at_start
-        return [gate.on(qubit_at) for gate in gates_of(self.circuit, self.limits)] + self._homewards(qubit_at)
+        return [gate.on(qubit_at) for gate in gates_of(self.circuit, self.limits)] + self._ending(qubit_at)
 
     @property
     def _qubit_at_start(self) -> list[int]:
         return sorted(range(self.width), key=self.start.__getitem__)
 
-    def _homewards(self, qubit_at: list[int]) -> list[Gate]:
-        holder, swaps = [qubit_at[wire] for wire in self.end], []
-        for qubit in range(self.width):
-            if holder[qubit] != qubit:
-                swaps.append(Gate((), (qubit, holder[qubit]), SWAP))
-                holder[holder.index(qubit, qubit)] = holder[qubit]
-        return swaps
+    def _ending(self, qubit_at: list[int]) -> list[Gate]:
+        return [*homewards([qubit_at[wire] for wire in self.end]), *self.clearing]
 
 
 def rule_task(circuit: QuantumCircuit, rule: list[Gate], data: list[int], dirty: Iterable[int], limits: Limits) -> Task:
     """A rule says nothing about classical bits, so any qubit may be measured at the end."""
     start, end = _layout(circuit, len(data))
     free = [*data, *sorted(_qubits("dirty", dirty, len(start)) - set(data))]
-    ends = ends_of(circuit)
-    if ends.measures_early:
-        raise GaveUp("a measurement in the middle of a circuit can be checked only against a source that has it too")
-    measured = frozenset(end.index(wire) for wire in ends.measured.values())
-    return Task(ends.unitary, start, end, rule, data, free, limits, measured, _reset(ends, start))
+    ends = ends_of(circuit, limits)
+    if ends.early:
+        ends = ends_of(circuit, limits, ends.early)
+    added = list(range(len(start), ends.unitary.num_qubits))
+    measured = frozenset(end.index(wire) for wire in ends.measured.values() if wire < len(start))
+    return Task(
+        ends.unitary, start + added, end + added, rule, data, free, limits, measured, _reset(ends, start), added
+    )
 
 
 def equivalence_task(
@@ -102,23 +98,27 @@ def equivalence_task(
     dirty, clean = _qubits("dirty", dirty, len(start)), _qubits("clean", clean, len(start))
     if both := sorted(dirty & clean):
         raise InputError(f"qubits {both} are listed as both clean and dirty")
-    ours, theirs = ends_of(compiled), ends_of(source)
-    _require_same_records(ours, theirs)
+    ours, theirs = ends_of(compiled, limits), ends_of(source, limits)
+    if theirs.discards:
+        raise GaveUp("a `reset` in the middle of the source cannot be checked")
+    own = {record for record in ours.measured if record[0] >= source.num_clbits}
+    own = own if own & ours.early else set()
+    _require_same_records(ours.measured.keys() - own, set(theirs.measured))
+    if deferred := set(ours.measured) if theirs.early or ours.early - own else own:
+        ours, theirs = ends_of(compiled, limits, deferred), ends_of(source, limits, deferred)
     data = list(range(source.num_qubits))
     free = [*(qubit for qubit in data if qubit not in clean | theirs.reset), *sorted(dirty - set(data))]
-    copies: list[int] = []
-    if ours.measures_early or theirs.measures_early:
-        ours, theirs = ends_of(compiled, deferred=True), ends_of(source, deferred=True)
-        copies = list(range(len(start), ours.unitary.num_qubits))
-    qubit_of = data + copies
+    added, copies = list(range(len(start), ours.unitary.num_qubits)), theirs.unitary.num_qubits - len(data)
+    qubit_of = data + added[:copies]
     gates = [gate.on(qubit_of) for gate in gates_of(theirs.unitary, limits)]
     # What a bit receives decides which wire holds a measured qubit, whatever the layout says.
-    end = end + copies
+    end = end + added
     for record, wire in theirs.measured.items():
         qubit, other = qubit_of[wire], end.index(ours.measured[record])
         end[qubit], end[other] = end[other], end[qubit]
     measured = frozenset(qubit_of[wire] for wire in theirs.measured.values())
-    return Task(ours.unitary, start + copies, end, gates, qubit_of, free, limits, measured, _reset(ours, start))
+    reset = _reset(ours, start)
+    return Task(ours.unitary, start + added, end, gates, qubit_of, free, limits, measured, reset, added[copies:])
 
 
 def _layout(circuit: QuantumCircuit, needed: int) -> tuple[list[int], list[int]]:
@@ -146,7 +146,7 @@ def _reset(ends: Ends, start: list[int]) -> frozenset[int]:
     return frozenset(start.index(wire) for wire in ends.reset)
 
 
-def _require_same_records(ours: Ends, theirs: Ends) -> None:
-    for record in sorted(ours.measured.keys() ^ theirs.measured.keys()):
-        more, less = ("circuit", "source") if record in ours.measured else ("source", "circuit")
+def _require_same_records(ours: set[Record], theirs: set[Record]) -> None:
+    for record in sorted(ours ^ theirs):
+        more, less = ("circuit", "source") if record in ours else ("source", "circuit")
         raise Mismatch(f"the {more} has a measurement into bit {record[0]} that the {less} lacks")

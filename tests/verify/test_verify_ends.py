@@ -107,7 +107,7 @@ def test_a_reset_in_the_middle_is_inconclusive_with_the_cause():
 @pytest.mark.parametrize(
     "name",
     [
-        *(f"cases/{name}" for name in ("leading_reset.qasm", "delay.qpy", "for_loop.qasm")),
+        *(f"cases/{name}" for name in ("leading_reset.qasm", "mid_measure.qasm", "delay.qpy", "for_loop.qasm")),
         *(f"circuits/{name}" for name in ("Grover_1.qasm", "5xp1_194.real", "dk27_225.real")),
     ],
 )
