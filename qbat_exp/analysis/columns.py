@@ -5,6 +5,7 @@ from typing import Any
 
 from qbat_exp.experiment.factors import FACTORS
 from qbat_exp.tracking.record import (
+    COMMIT_TAG,
     FORMAT_TAG,
     IDENTITY_TAG,
     IMPORTED_TAG,
@@ -29,7 +30,7 @@ REALS = (
 REUSE_TAGS = (REUSED_TAG, *(f"{REUSED_TAG}.{key}" for key in FILES))
 TAGS = (
     *("verification", "verification.method", PROVED_TAG, "verification.logical", "verification.detail", "failure"),
-    *("qiskit_version", "qbat_exp_version", "python_version", FORMAT_TAG, PROTOCOL_TAG, IDENTITY_TAG),
+    *("qiskit_version", "qbat_exp_version", COMMIT_TAG, "python_version", FORMAT_TAG, PROTOCOL_TAG, IDENTITY_TAG),
     *("logical.fingerprint", "logical.mirrored", PLACEMENT_TAG, *FILES.values(), *REUSE_TAGS),
 )
 KINDS = ("params", "metrics", "tags")

@@ -17,10 +17,12 @@ from qbat_exp.devices.topologies import undirected_edges
 from qbat_exp.errors import InputError
 from qbat_exp.experiment import identity
 from qbat_exp.experiment.factors import GROUPS
+from qbat_exp.experiment.provenance import checkout_commit
 from qbat_exp.experiment.runner import Result
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.tracking.record import (
+    COMMIT_TAG,
     FORMAT_TAG,
     FORMAT_VERSION,
     IDENTITY_TAG,
@@ -98,6 +100,8 @@ def _record(
         "qbat_exp_version": qbat_exp.__version__,
         "python_version": platform.python_version(),
     }
+    if commit := checkout_commit():
+        provenance[COMMIT_TAG] = commit
     return Record(
         experiment=job.experiment,
         name=storable(job.point.name)[:LONGEST_NAME],

@@ -15,6 +15,7 @@ from qbat_exp.circuits.fingerprint import fingerprint
 from qbat_exp.errors import StoreError
 from qbat_exp.experiment.identity import file_digests, identity, placement_digest
 from qbat_exp.experiment.point import Point
+from qbat_exp.experiment.provenance import checkout_commit
 from qbat_exp.experiment.runner import Logical, run, run_built
 from qbat_exp.sweep.batch import Batch, job_from_json
 from qbat_exp.sweep.plan import Job
@@ -40,6 +41,7 @@ def main(batch: Batch, parent: int) -> None:
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
     settings, spool, _ = batch.header()
+    checkout_commit()  # now, while the checkout is what was imported
     run(Point(m=3))  # imports and just-in-time compiling should count towards no point's time
     print(json.dumps({"ready": True}), file=answers)
     for line in sys.stdin:

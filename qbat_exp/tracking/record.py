@@ -5,6 +5,7 @@ from typing import NamedTuple
 from uuid import uuid4
 
 FORMAT_VERSION = 1
+COMMIT_TAG = "qbat_exp_commit"
 FORMAT_TAG = "format_version"
 IDENTITY_TAG = "identity"
 IMPORTED_TAG = "imported"

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
@@ -12,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from qbat_exp import __version__
-from qbat_exp.tracking.record import IMPORTED_TAG, Record
+from qbat_exp.tracking.record import COMMIT_TAG, IMPORTED_TAG, Record
 
 _PACKAGES = (
     "qiskit",
@@ -44,7 +45,14 @@ def environment_json(records: Sequence[Record]) -> str:
     }
     versions = {tag: sorted({record.tags.get(tag, "") for record in records}) for tag in _VERSION_TAGS}
     runs = {"count": len(records), "imported": sum(IMPORTED_TAG in record.tags for record in records)}
-    return json.dumps({"written_on": written_on, "runs": runs | versions}, indent=2) + "\n"
+    return (
+        json.dumps({"written_on": written_on, "runs": runs | versions | {"commits": commits(records)}}, indent=2) + "\n"
+    )
+
+
+def commits(records: Sequence[Record]) -> dict[str, int]:
+    """How many of the runs each commit made."""
+    return dict(Counter(record.tags.get(COMMIT_TAG, "unknown") for record in records).most_common())
 
 
 def _cpu() -> str:

@@ -18,7 +18,7 @@ from ..frame import to_frame
 from ..output import write_text
 from ..selection import COMMAND, Runs, planned, where
 from .arrival import add_imported
-from .environment import environment_json
+from .environment import commits, environment_json
 from .rows import read_runs, runs_csv
 
 _IN_WHEEL = CONF.parent / "reference"
@@ -54,7 +54,10 @@ def write_reference(records: list[Record], folder: Path, qiskit: str | None) -> 
         written |= chosen
         outcome = f"{len(chosen):,} rows" if chosen else "not written"
         yield f"{path}: {outcome}; {remark}; {len(where(rows, status='FAILED')):,} failed"
-    write_text(folder / "environment.json", environment_json(list(written.values())))
+    path, shipped = folder / "environment.json", list(written.values())
+    write_text(path, environment_json(shipped))
+    made = ", ".join(f"{count:,} rows from commit {commit}" for commit, count in commits(shipped).items())
+    yield f"{path}: {made or 'no rows'}"
 
 
 def _rows_of(study: str, runs: Runs) -> tuple[pd.DataFrame, str]:
