@@ -43,7 +43,6 @@ def _page(runs: Runs, assessments: list[Assessment]) -> str:
         paper_qiskit=PAPER_QISKIT,
         version=__version__,
         tally=tally(assessments),
-        out_of_reach=sum(claim.out_of_reach for claim, _ in assessments),
         rule=RULE,
         sections=[(section, list(rows)) for section, rows in groupby(assessments, lambda row: row[0].section)],
         figures={name: _figure(runs, name) for name in FIGURES if name != "cx"},

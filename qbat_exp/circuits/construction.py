@@ -39,6 +39,8 @@ class Construction:
     """The user's own circuit, which this one must equal."""
     rule: Rule | None = None
     """What it must do, if it has no source."""
+    serial_depth: int | None = None
+    """The cascade's depth before its MCX gates were expanded."""
 
 
 Build = Callable[..., Construction]

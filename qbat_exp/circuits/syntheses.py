@@ -65,7 +65,8 @@ def synthesize(circuit: QuantumCircuit, synthesis: str) -> Construction:
     ancillas = max((template(width - 1).num_qubits - width for width in widths if width > 3), default=0)
     expanded, stages = _expanded(circuit, template, [Qubit() for _ in range(ancillas)])
     dirty = range(circuit.num_qubits, expanded.num_qubits) if synthesis == "dirty" else ()
-    return Construction(expanded, dirty=tuple(dirty), stages=tuple(stages), most_controls=max(widths, default=1) - 1)
+    most_controls = max(widths, default=1) - 1
+    return Construction(expanded, tuple(dirty), tuple(stages), most_controls, serial_depth=circuit.depth())
 
 
 def _expanded(

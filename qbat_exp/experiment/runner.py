@@ -54,7 +54,17 @@ class Logical:
         metrics = {"qubits": built.circuit.num_qubits, **audit(built.circuit, built.stages)}
         if built.stages is not None and built.most_controls is not None:
             metrics |= {"stages": len(set(built.stages)), "most_controls": built.most_controls}
+        if built.rule is not None and built.serial_depth is not None:
+            metrics["serial_depth"] = built.serial_depth
         return metrics | terminal_block(built.circuit) if self.point.circuit == "qbat" else metrics
+
+    @cached_property
+    def cycle(self) -> dict[str, float]:
+        from qbat_exp.verify.cycle import cycle_length
+
+        rule = self.built.rule
+        steps = cycle_length(self.built.circuit, rule.m) if rule and rule.adds_one and not rule.flags else None
+        return {} if steps is None else {"cycle_length": steps}
 
     def proof(self, max_seconds: float, max_gb: float) -> Verdict:
         from qbat_exp.experiment.checks import prove_logical
@@ -82,7 +92,7 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
     verdict = check_compiled(point, built, compiled, BASIS, device, Limits(max_seconds, max_gb))
     if proof.status == "failed" and not verdict.proved:
         verdict = proof  # a fault that a sample missed is a fault all the same
-    metrics |= verdict.metrics | {"verify_seconds": time.process_time() - started}
+    metrics |= logical.cycle | verdict.metrics | {"verify_seconds": time.process_time() - started}
     if isfinite(verdict.infidelity):
         metrics["infidelity"] = verdict.infidelity
     proved = {"passed": "proved", "approximate": "proved", "skipped": "not_applicable"}.get(proof.status, proof.status)

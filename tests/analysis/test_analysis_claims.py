@@ -9,6 +9,7 @@ from qbat_exp.analysis.claims import assess, assess_all, headline
 from qbat_exp.analysis.claims.claim import paper_claims
 from qbat_exp.analysis.claims.verdicts import compare
 from qbat_exp.experiment.studies import study_points
+from qbat_exp.verify.cycle import MOST_BITS
 
 
 def judge(text, records):
@@ -104,6 +105,16 @@ def test_a_check_that_reached_no_result_gives_no_verdict():
     assert (finding.verdict, finding.remark) == ("not run", "A run has no fidelity (memory gate).")
 
 
+def test_the_cycle_is_not_run_until_runs_have_it():
+    points = [p for p in study_points("production") if (p.synthesis, p.topology) == ("clean", "full")]
+    text = "Steps before the successor returns to all zeros"
+    old = judge(text, [record(point, {"verification.detail": "sampled"}) for point in points])
+    assert (old.verdict, old.remark) == ("not run", "A run has no cycle_length.")
+    new = judge(text, [record(p, cycle_length=1 << p.m) if p.m <= MOST_BITS else record(p) for p in points])
+    assert (new.verdict, new.ours) == ("exact", "2^m")
+    assert new.remark.endswith(f"m = 4 to {MOST_BITS}.")
+
+
 def test_every_claim_that_is_judged_can_differ():
     def broken(run, failure):
         tags = FAILURE | {"failure": failure, "verification.logical": "failed"}
@@ -118,6 +129,6 @@ def test_every_claim_that_is_judged_can_differ():
     failing = runs_of([broken(run, ways[run.params["m"]]) if run.params["m"] in ways else run for run in every_study()])
     for claim, finding in assessments:
         found = assess(claim, failing) if claim in about_failures else finding
-        assert found.verdict == ("not run" if claim.out_of_reach else "differs"), claim.text
-        assert claim.note or not claim.out_of_reach
+        assert found.verdict == ("not comparable" if claim.papers_own else "differs"), claim.text
+        assert claim.note or not claim.papers_own
     assert headline(assessments).startswith(f"{len(paper_claims())} claims: ")

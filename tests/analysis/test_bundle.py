@@ -15,6 +15,7 @@ from qbat_exp import InputError
 from qbat_exp.analysis import load_runs
 from qbat_exp.analysis.exchange import bundle as bundles
 from qbat_exp.analysis.exchange.reference import write_reference
+from qbat_exp.experiment.provenance import checkout_commit
 from qbat_exp.tracking import open_store
 from qbat_exp.tracking.client import mlflow_client
 
@@ -131,6 +132,8 @@ def test_the_limits_hold_both_ways(bundle, real_store, tmp_path, monkeypatch, li
 def test_reference_files_load_once_and_stand_in_for_no_run(real_store, empty_store, tmp_path):
     printed = command(real_store, "reference", "--write", tmp_path / "out")
     assert "mechanism.csv: 8 rows; 88 of 96 missing" in printed
+    commits = json.loads((tmp_path / "out" / "environment.json").read_text())["runs"]["commits"]
+    assert {commit[:7]: count for commit, count in commits.items()} == {checkout_commit()[:7] or "unknown": RUNS}
     assert not any(str(real_store.parent) in file.read_text() for file in (tmp_path / "out").iterdir())
     assert f"Imported {RUNS} runs" in command(empty_store, "reference", "--read", tmp_path / "out")
     assert "Imported 0 runs" in command(empty_store, "reference", "--read", tmp_path / "out")

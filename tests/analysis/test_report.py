@@ -23,10 +23,12 @@ def test_the_page_is_whole_offline_and_agrees_with_the_headline(page, real_store
 
     rows = page.locator("tr[data-verdict]:visible")
     assert rows.count() == len(paper_claims())
-    assert f"2 exact, 0 within seed spread, 0 differs, {len(paper_claims()) - 2} not run" in printed
+    assert f"2 exact, 0 within seed spread, 0 differs, {len(paper_claims()) - 15} not run, 13 not comparable" in printed
     assert page.locator(".tally b").first.inner_text() == "2 exact"
     assert "experiment=production" in rows.first.inner_text()
-    page.uncheck("#show-not")
+    page.uncheck("#show-not-run")
+    assert rows.count() == 15
+    page.uncheck("#show-not-comparable")
     assert rows.count() == 2
     assert rows.first.locator("td").all_inner_texts()[1:5] == ["127; 65; 65; 65", "127; 65; 65; 65", "", "exact"]
 

@@ -7,7 +7,7 @@ from functools import partial
 from ..selection import Runs
 from . import measures, study_measures
 from .claim import Claim, paper_claims
-from .verdicts import NOT_RUN, VERDICTS, Finding
+from .verdicts import NOT_COMPARABLE, NOT_RUN, VERDICTS, Finding
 
 Assessment = tuple[Claim, Finding]
 
@@ -17,15 +17,18 @@ def assess_all(runs: Runs) -> list[Assessment]:
 
 
 def assess(claim: Claim, runs: Runs) -> Finding:
+    finding = _measured(claim, runs) if claim.measure else Finding(NOT_RUN)
+    return Finding(NOT_COMPARABLE, finding.ours) if claim.papers_own else finding
+
+
+def _measured(claim: Claim, runs: Runs) -> Finding:
     """A verdict needs every run that the claim is about: a median over some seeds, or some m, is another number."""
-    if not claim.measure:
-        return Finding(NOT_RUN)
     measure = getattr(measures, claim.measure, None) or getattr(study_measures, claim.measure)
     finding, lacking = runs.make(partial(measure, claim))
     if finding is None or lacking:
         reason = "; ".join(lacking)
         return Finding(NOT_RUN, remark=f"{reason[:1].upper()}{reason[1:]}.")
-    return Finding(NOT_RUN, finding.ours) if claim.out_of_reach else finding
+    return finding
 
 
 def tally(assessments: Iterable[Assessment]) -> dict[str, int]:
@@ -35,5 +38,4 @@ def tally(assessments: Iterable[Assessment]) -> dict[str, int]:
 
 def headline(assessments: list[Assessment]) -> str:
     counts = ", ".join(f"{count} {verdict}" for verdict, count in tally(assessments).items())
-    beyond = sum(claim.out_of_reach for claim, _ in assessments)
-    return f"{len(assessments)} claims: {counts} ({beyond} of these cannot be measured here)."
+    return f"{len(assessments)} claims: {counts}."

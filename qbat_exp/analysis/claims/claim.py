@@ -27,14 +27,14 @@ class Claim:
     metric: str = "cx"
     by: list[str] = field(default_factory=list)
     note: str = ""
-    out_of_reach: bool = False
+    papers_own: bool = False
     frontier: bool = False
 
     @property
     def shown(self) -> str:
         """The paper's value, with a formula set as in print."""
         text = re.sub(r"(?<!e)-", "−", self.paper)
-        return text.replace("**2", "²").replace("*", "").replace("pi", "π")
+        return text.replace("**2", "²").replace("**", "^").replace("*", "").replace("pi", "π")
 
     def runs(self, runs: Runs) -> pd.DataFrame:
         """The runs that the claim is about, with its metric as `value`."""
@@ -48,8 +48,9 @@ class Claim:
     def _with_value(self, frame: pd.DataFrame) -> pd.DataFrame:
         values = evaluate(self.metric, frame)
         if values.isna().any():
-            detail = frame["verification.detail"][values.isna()].iloc[0]
-            raise NoData(f"a run has no {self.metric}" + (f" ({detail})" if detail else ""))
+            lacking = frame[values.isna()].iloc[0]
+            cause = f" ({lacking['verification.detail']})" if lacking.verification == "inconclusive" else ""
+            raise NoData(f"a run has no {self.metric}{cause}")
         return frame.assign(value=values)
 
 

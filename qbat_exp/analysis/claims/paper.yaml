@@ -7,7 +7,7 @@
 #   study, where  the runs: the study's points that have these factors (-1 and "" mean unset)
 #   against       the factors that differ for the runs on the other side of a gain, ratio or difference
 #   metric        a stored metric, or a formula in several; cx by default
-#   out_of_reach  about the paper's own machine or data set, so never judged; ours is shown if there is one
+#   papers_own    about the paper's own machine or coverage, so not comparable; ours is shown if there is one
 #   frontier      also shown beside our constructions in the frontier table and figure
 
 selections:
@@ -71,26 +71,26 @@ claims:
       paper: "720"
       measure: verified
       study: production
-      out_of_reach: true
+      papers_own: true
       note: *own_coverage
     - text: Production rows left unverified
       paper: "4,140"
       measure: unverified
       study: production
-      out_of_reach: true
+      papers_own: true
       note: *own_coverage
   III-G:
     - text: Arithmetic rows
       paper: "11,880"
       measure: rows
       study: arithmetic
-      out_of_reach: true
+      papers_own: true
       note: *own_rows
     - text: Arithmetic compilations
       paper: "23,760"
       measure: compilations
       study: arithmetic
-      out_of_reach: true
+      papers_own: true
       note: *own_rows
     - text: Arithmetic points that crashed or timed out
       paper: "0"
@@ -119,13 +119,18 @@ claims:
       metric: verification
   IV-C, IV-D:
     - text: Steps before the successor returns to all zeros
-      paper: "2^m"
-      out_of_reach: true
-      note: A theorem. Runs verify one step, and none iterates it.
+      paper: "2**m"
+      measure: formula
+      study: production
+      where: {synthesis: clean, topology: full, m: [4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]}
+      metric: cycle_length
+      note: A theorem for every m. We iterate A1 as built, in both directions and orders, where that is cheap.
     - text: Serial depth of the logical cascade, in MCX gates
       paper: "m"
-      out_of_reach: true
-      note: No run stores this depth.
+      measure: formula
+      study: production
+      where: {topology: full}
+      metric: serial_depth
   Table I:
     - text: A0 qubits, with no ancilla
       paper: "m"
@@ -820,7 +825,7 @@ claims:
   V-H:
     - text: Circuits simulated on the GPU
       paper: "7"
-      out_of_reach: true
+      papers_own: true
       note: The paper lists four of them, and those are below.
     - text: Fidelity of a random state on 27 qubits
       paper: "1"
@@ -877,7 +882,7 @@ claims:
       study: coherent
       where: *m15_asc
       metric: simulation_seconds
-      out_of_reach: true
+      papers_own: true
       note: *own_gpu
     - text: Phase-aligned L2 error, m = 15, L-ASC
       paper: "1.96e-15"
@@ -885,7 +890,7 @@ claims:
       study: coherent
       where: *m15_asc
       metric: l2_error
-      out_of_reach: true
+      papers_own: true
       note: *own_rounding
     - text: CX, m = 15, L-DESC
       paper: "545"
@@ -898,7 +903,7 @@ claims:
       study: coherent
       where: *m15_desc
       metric: simulation_seconds
-      out_of_reach: true
+      papers_own: true
       note: *own_gpu
     - text: Phase-aligned L2 error, m = 15, L-DESC
       paper: "4.30e-15"
@@ -906,7 +911,7 @@ claims:
       study: coherent
       where: *m15_desc
       metric: l2_error
-      out_of_reach: true
+      papers_own: true
       note: *own_rounding
     - text: CX, m = 16, L-ASC
       paper: "161"
@@ -919,7 +924,7 @@ claims:
       study: coherent
       where: *m16_asc
       metric: simulation_seconds
-      out_of_reach: true
+      papers_own: true
       note: *own_gpu
     - text: Phase-aligned L2 error, m = 16, L-ASC
       paper: "1.91e-15"
@@ -927,7 +932,7 @@ claims:
       study: coherent
       where: *m16_asc
       metric: l2_error
-      out_of_reach: true
+      papers_own: true
       note: *own_rounding
     - text: CX, m = 17, L-ASC
       paper: "173"
@@ -940,7 +945,7 @@ claims:
       study: coherent
       where: *m17_asc
       metric: simulation_seconds
-      out_of_reach: true
+      papers_own: true
       note: *own_gpu
     - text: Phase-aligned L2 error, m = 17, L-ASC
       paper: "2.03e-15"
@@ -948,7 +953,7 @@ claims:
       study: coherent
       where: *m17_asc
       metric: l2_error
-      out_of_reach: true
+      papers_own: true
       note: *own_rounding
   VI-B:
     - text: CX left at m = 20 once the audited pairs are hoisted out

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-EXACT, WITHIN, DIFFERS, NOT_RUN = VERDICTS = ("exact", "within seed spread", "differs", "not run")
+VERDICTS = ("exact", "within seed spread", "differs", "not run", "not comparable")
+EXACT, WITHIN, DIFFERS, NOT_RUN, NOT_COMPARABLE = VERDICTS
 FORMULA_TOLERANCE = 1e-9
 RULE = {
     EXACT: "Our value, rounded to the digits that the paper prints, is the paper's. A formula holds to 1e-9 at "
@@ -12,8 +13,9 @@ RULE = {
     WITHIN: "Not exact, but the value depends on SABRE's seed, and the paper's lies, up to its rounding, between the "
     "least and the greatest value that the same statistic takes on a single one of our seeds.",
     DIFFERS: "Measured in full, and neither of the above.",
-    NOT_RUN: "A run that the claim needs is missing, failed or reached a limit. Or the claim is about something that "
-    "no run here can measure, such as the paper's own machine.",
+    NOT_RUN: "A run that the claim needs is missing, failed, reached a limit or lacks the metric.",
+    NOT_COMPARABLE: "The claim describes only the paper's own machine or coverage, such as its GPU's times or its row "
+    "counts. Ours is shown where there is one.",
 }
 
 
