@@ -1,0 +1,133 @@
+"""The beam router, against a dense simulation."""
+
+import random
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import QFTGate
+from qiskit.quantum_info import random_unitary
+
+from helpers.devices import LADDER, assert_acts_as, counter, mixed_circuit, two_qubit_gates
+from qbat_exp import share_controls
+from qbat_exp.routing import search
+from qbat_exp.routing.gates import Unroutable
+from qbat_exp.routing.router import route
+
+
+def line(sites):
+    return {(site, site + 1): 0.0 for site in range(sites - 1)}
+
+
+def routed(circuit, couplers, clean=(), seed=0):
+    return route(circuit, clean, 1 + max(map(max, couplers)), couplers, {}, seed)
+
+
+def check(source, shared, couplers, seed=0):
+    result = routed(shared, couplers, range(source.num_qubits, shared.num_qubits), seed)
+    assert {tuple(sorted(pair)) for pair in two_qubit_gates(result.circuit)} <= set(couplers)
+    assert sorted(result.start) == sorted(result.end) == list(range(result.circuit.num_qubits))
+    assert_acts_as(result.circuit, source, result.start, result.end)
+    return result
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_circuits_on_random_devices(seed):
+    rng = random.Random(seed)
+    width = rng.randint(2, 5)
+    sites = rng.randint(width, 8)
+    edges = {(rng.randrange(site) if seed % 2 else site - 1, site) for site in range(1, sites)}
+    edges |= {tuple(sorted(rng.sample(range(sites), 2))) for _ in range(seed % 3)}
+    source = mixed_circuit(seed, width, seed)
+    couplers = {edge: rng.choice([0.001, 0.01, 0.3]) for edge in sorted(edges)}
+    check(source, share_controls(source, sites - width), couplers, seed)
+
+
+def test_a_long_circuit_is_routed_in_segments(monkeypatch):
+    monkeypatch.setattr(search, "_SEGMENT", 7)
+    monkeypatch.setattr(search, "_LONG", 7)
+    check(counter(5), share_controls(counter(5)), line(8))
+
+
+def test_gates_that_are_not_standard_are_opened():
+    source = QuantumCircuit(4)
+    source.unitary(random_unitary(4, seed=0), [0, 3])
+    source.unitary(random_unitary(2, seed=0), [1])
+    source.append(QFTGate(3), [2, 0, 1])
+    source.mcx([0, 1, 2], 3)
+    check(source, source, line(5))
+
+
+def test_a_swap_merges_with_the_cx_before_it():
+    triangle = QuantumCircuit(3)
+    for control, target in ((0, 1), (1, 2), (2, 0)):
+        triangle.cx(control, target)
+        triangle.h([control, target])
+    assert check(triangle, triangle, line(3)).circuit.count_ops()["cx"] == 4
+
+
+def test_knowing_the_clean_ancillas_saves_gates():
+    source = QuantumCircuit(9)
+    for first in (0, 3, 6, 0, 3, 6):
+        source.mcx([first, first + 1, (first + 3) % 9], first + 2)
+        source.h(source.qubits)
+    shared = share_controls(source, 1)
+    knowing, blind = (routed(shared, line(10), clean).circuit.count_ops()["cx"] for clean in ([9], []))
+    assert knowing < blind
+
+
+def test_an_ancilla_without_a_cx_keeps_its_phase():
+    source, shared = QuantumCircuit(2, global_phase=0.7), QuantumCircuit(3)
+    shared.x(2), shared.p(0.7, 2), shared.x(2)
+    check(source, shared, line(3))
+
+
+def test_good_couplers_are_preferred():
+    ring = {**line(8), (0, 7): 0.0}
+    couplers = dict.fromkeys(ring, 0.003) | dict.fromkeys([(0, 1), (2, 3), (0, 7)], 0.2)
+    used = {tuple(sorted(pair)) for pair in two_qubit_gates(routed(counter(3), couplers).circuit)}
+    assert {couplers[pair] for pair in used} == {0.003}
+
+
+def test_a_seed_fixes_the_route():
+    shared, couplers = share_controls(counter(6)), dict.fromkeys(LADDER, 0.01)
+    first, again = (routed(shared, couplers, range(6, shared.num_qubits), seed=5) for _ in range(2))
+    assert first == again
+
+
+def test_a_large_device_is_used_in_part():
+    result = routed(counter(4), line(5_000))
+    assert result.circuit.num_qubits == 5_000
+    assert all(abs(a - b) == 1 for a, b in two_qubit_gates(result.circuit))
+
+
+def test_measurements_and_barriers_keep_their_order():
+    source = QuantumCircuit(4, 2)
+    source.cx(0, 1), source.measure(1, 0), source.reset(1), source.barrier(), source.cx(0, 1)
+    source.measure(3, 0), source.cx([0, 1, 2], [2, 2, 0]), source.measure(0, 1)
+    result = routed(source, line(4))
+    names = [gate.name for gate in result.circuit.data]
+    assert names[:4] == ["cx", "measure", "reset", "barrier"]
+    assert names[-2:] == ["measure", "measure"]
+    final = {gate.clbits[0]: result.circuit.find_bit(gate.qubits[0]).index for gate in result.circuit.data[-2:]}
+    assert final == {source.clbits[0]: result.end[3], source.clbits[1]: result.end[0]}
+
+
+def test_parameters_stay_free():
+    angle, source = Parameter("angle"), counter(3)
+    source.cp(angle, 0, 2), source.crx(2 * angle, 2, 1)
+    result = routed(source, line(4))
+    assert_acts_as(result.circuit.assign_parameters([0.4]), source.assign_parameters([0.4]), result.start, result.end)
+
+
+def test_what_it_cannot_route_is_refused_with_the_cause():
+    branching, opaque = QuantumCircuit(2, 1), QuantumCircuit(2)
+    with branching.if_test((0, 1)):
+        branching.cx(0, 1)
+    opaque.append(Gate("native", 2, []), [0, 1])
+    with pytest.raises(Unroutable, match="control flow"):
+        routed(branching, line(2))
+    with pytest.raises(Unroutable, match="native"):
+        routed(opaque, line(2))
+    with pytest.raises(Unroutable, match="only 2 working sites"):
+        routed(counter(3), {(0, 1): 0.0, (2, 3): 0.0})
