@@ -7,9 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Point", "build", "run", "share_controls"]
+__all__ = ["InputError", "Point", "build", "compile_for", "run", "share_controls"]
 
 if TYPE_CHECKING:
+    from qbat_exp.compiler.for_device import compile_for
     from qbat_exp.errors import InputError
     from qbat_exp.experiment.building import build
     from qbat_exp.experiment.point import Point
@@ -20,6 +21,7 @@ _HOMES = {
     "InputError": "errors",
     "Point": "experiment.point",
     "build": "experiment.building",
+    "compile_for": "compiler.for_device",
     "run": "experiment.runner",
     "share_controls": "sharing",
 }

@@ -1,0 +1,122 @@
+"""The plugin's choice on a device: how many of its spare qubits to take, if any, judged after routing."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import AncillaRegister
+from qiskit.transpiler import PassManagerConfig, StagedPassManager, TranspilerError, generate_preset_pass_manager
+
+from qbat_exp.compiler.trials import entangling_gates, is_hopeless, unrouted_gates
+from qbat_exp.devices.error_rates import largest_part
+
+Rewrite = Callable[[QuantumCircuit], QuantumCircuit]
+
+TRIAL_LIMIT = 20_000  # two-qubit gates before routing. Past it, nothing is routed on trial.
+_SHARES_OF_THE_ANCILLAS = (0.75, 0.5, 0.25, 0)
+_OPTIONS = (
+    "target",
+    "coupling_map",
+    "routing_method",
+    "translation_method",
+    "optimization_method",
+    "approximation_degree",
+    "seed_transpiler",
+    "unitary_synthesis_method",
+    "unitary_synthesis_plugin_config",
+    "hls_config",
+)
+
+
+def best_for_device(
+    circuit: QuantumCircuit, rewrite: Rewrite, config: PassManagerConfig, level: int, sites: list[int] | None
+) -> QuantumCircuit:
+    """The circuit itself or a rewrite of it, whichever the rest of the transpiler makes smaller.
+
+    `rewrite` works on a circuit's idle qubits. `sites` is the user's initial layout.
+    """
+
+    def passes_for(candidate: QuantumCircuit) -> StagedPassManager:
+        return _stock_passes(config, level, sites and sites_with_ancillas(candidate, sites, config))
+
+    def routed_gates(candidate: QuantumCircuit) -> float:
+        try:
+            return entangling_gates(passes_for(candidate).run(candidate))
+        except TranspilerError:  # as under routing_method="none"
+            return inf
+
+    best = _on_spare_qubits(circuit, rewrite, len(largest_part(config.coupling_map)) - circuit.num_qubits)
+    if best is circuit or (unrouted := unrouted_gates(best, passes_for(best))) > TRIAL_LIMIT:
+        return best
+    fewest, most = routed_gates(best), best.num_qubits - circuit.num_qubits
+    # Fewer ancillas take more gates, but keep the circuit compact.
+    for spare in sorted({int(share * most) for share in _SHARES_OF_THE_ANCILLAS} - {most}, reverse=True):
+        candidate = _on_spare_qubits(circuit, rewrite, spare)
+        if candidate is circuit or is_hopeless(unrouted_gates(candidate, passes_for(candidate)), unrouted):
+            break
+        if (gates := routed_gates(candidate)) <= fewest:
+            best, fewest = candidate, gates
+    if is_hopeless(unrouted_gates(circuit, passes_for(circuit)), fewest):
+        return best
+    return best if fewest < routed_gates(circuit) else circuit
+
+
+def sites_with_ancillas(circuit: QuantumCircuit, sites: Sequence[int], config: PassManagerConfig) -> list[int]:
+    """The given sites, then for each further qubit the free site that is nearest to those it shares gates with."""
+    placed = list(sites)
+    index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
+    shared = np.zeros((circuit.num_qubits - len(sites), circuit.num_qubits))
+    for gate in circuit.data if len(shared) else ():
+        on = [index[qubit] for qubit in gate.qubits]
+        for ancilla in on:
+            if ancilla >= len(sites):
+                shared[ancilla - len(sites), on] += 1
+    distances = np.minimum(config.coupling_map.distance_matrix, config.coupling_map.size())
+    for gates in shared:
+        span = (gates[: len(placed)] + 1e-3) @ distances[placed]
+        span[placed] = inf
+        placed.append(int(span.argmin()))
+    return placed
+
+
+def _on_spare_qubits(circuit: QuantumCircuit, rewrite: Rewrite, spare: int) -> QuantumCircuit:
+    """The rewrite with those of `spare` added qubits that it uses, or the circuit itself if nothing changes."""
+    padded = _widened(circuit, min(spare, 2 * circuit.num_qubits), circuit)
+    shared = rewrite(padded)
+    if shared is padded:  # Qiskit's own syntheses are better, and they take at most two clean ancillas
+        return _widened(circuit, min(spare, 2), circuit) if spare > 0 and _has_wide_gate(circuit) else circuit
+    index = {qubit: position for position, qubit in enumerate(shared.qubits)}
+    used = max([index[qubit] for gate in shared.data for qubit in gate.qubits], default=0) + 1 - circuit.num_qubits
+    return _widened(circuit, used, shared)
+
+
+def _widened(circuit: QuantumCircuit, ancillas: int, content: QuantumCircuit) -> QuantumCircuit:
+    """The gates of `content`, on the bits of `circuit` and a new register."""
+    result = circuit.copy_empty_like()
+    if ancillas > 0:
+        name, taken = "spare", {item.name for item in (*circuit.qregs, *circuit.cregs, *circuit.iter_vars())}
+        while name in taken:
+            name += "_"
+        result.add_register(AncillaRegister(ancillas, name))
+    result.global_phase = content.global_phase
+    qubit_for = dict(zip(content.qubits, result.qubits, strict=False))
+    for gate in content.data:
+        result._append(gate.replace(qubits=[qubit_for[qubit] for qubit in gate.qubits]))
+    return result
+
+
+def _has_wide_gate(circuit: QuantumCircuit) -> bool:
+    return any(len(gate.qubits) > 3 and not gate.is_directive() for gate in circuit.data)
+
+
+def _stock_passes(config: PassManagerConfig, level: int, sites: list[int] | None) -> StagedPassManager:
+    """What the user's own call would run without the plugin, up to scheduling."""
+    given = {option: getattr(config, option) for option in _OPTIONS}
+    # Naming the method turns off the search for better sites, which is slow and changes no count.
+    given["layout_method"] = config.layout_method or "default"
+    if config.target is None:
+        given["basis_gates"] = config.basis_gates
+    passes = generate_preset_pass_manager(level, initial_layout=sites, **given)
+    passes.scheduling = None
+    return passes

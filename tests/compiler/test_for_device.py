@@ -1,0 +1,108 @@
+"""compile_for."""
+
+import pytest
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
+from qiskit.circuit import IfElseOp, Parameter
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import SparsePauliOp, Statevector
+from qiskit.transpiler import Target
+from qiskit_aer import AerSimulator
+
+from helpers.devices import LADDER, assert_acts_as, assert_native, counter, device, mixed_circuit, two_qubit_gates
+from qbat_exp import InputError, compile_for
+from qbat_exp.compiler import progress
+
+
+def outcomes(circuit):
+    return AerSimulator(max_parallel_threads=1).run(circuit, shots=4).result().get_counts()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_it_is_exact_native_and_never_above_stock(seed):
+    source, target = mixed_circuit(seed, width=3 + seed % 3, length=2 + 2 * seed), device(gate=("cz", "ecr")[seed % 2])
+    result = compile_for(source, target, seed)
+    stock = transpile(source, target=target, optimization_level=3, seed_transpiler=seed, qubits_initially_zero=False)
+    assert_native(result, target)
+    assert_acts_as(result, source)
+    assert len(two_qubit_gates(result)) <= len(two_qubit_gates(stock))
+
+
+@pytest.mark.parametrize("source", [counter(5), counter(2), QuantumCircuit(3)], ids=["wide", "tiny", "empty"])
+def test_dead_couplers_and_sites_are_left_alone(source):
+    source = source.copy()
+    source.h(source.qubits)
+    result = compile_for(source, device(errors={(1, 2): 1.0, 9: 1.0}))
+    used = [{result.find_bit(qubit).index for qubit in gate.qubits} for gate in result.data]
+    assert {1, 2} not in used
+    assert not any(9 in sites for sites in used)
+    assert_acts_as(result, source)
+
+
+def test_the_result_is_an_ordinary_transpiled_circuit(tmp_path):
+    source = QuantumCircuit(QuantumRegister(5, "ancilla"), name="five", metadata={"kept": True})
+    source.ry(0.8, source.qubits)
+    source.compose(counter(5), inplace=True)
+    source.swap(0, 3)
+    with (tmp_path / "result.qpy").open("w+b") as file:
+        qpy.dump(compile_for(source, device()), file)
+        file.seek(0)
+        (result,) = qpy.load(file)
+    observable = SparsePauliOp(["ZIXIZ", "IZZXI"], [1, 0.5])
+    expected = Statevector(source).expectation_value(observable)
+    assert Statevector(result).expectation_value(observable.apply_layout(result.layout)) == pytest.approx(expected)
+    assert (result.name, result.metadata) == (source.name, source.metadata)
+
+
+@pytest.mark.parametrize("branching", [False, True])
+def test_measured_bits_stay_and_control_flow_goes_to_sabre(branching):
+    source = QuantumCircuit(QuantumRegister(5), ClassicalRegister(1, "middle"))
+    source.x([0, 1, 2])
+    source.compose(counter(5), inplace=True)
+    source.measure(3, 0)
+    if branching:
+        with source.if_test((0, 1)):
+            source.cx(3, 0)
+    source.compose(counter(5), inplace=True)
+    source.measure_all()
+    target = device()
+    target.add_instruction(IfElseOp, name="if_else")
+    result = compile_for(source, target)
+    assert outcomes(result) == {"01010 1" if branching else "01001 1": 4}
+    assert len(result.layout.final_index_layout()) == 5
+
+
+def test_parameters_stay_free():
+    source = counter(4)
+    source.cry(Parameter("angle"), 3, 0)
+    result = compile_for(source, GenericBackendV2(10, coupling_map=[list(edge) for edge in LADDER], seed=0))
+    assert_acts_as(result.assign_parameters([0.4]), source.assign_parameters([0.4]))
+
+
+@pytest.mark.parametrize("qubits", [8, None])
+def test_a_target_without_a_coupling_map_gives_a_layout_too(qubits):
+    result = compile_for(counter(5), Target.from_configuration(["u", "cx"], num_qubits=qubits))
+    assert result.count_ops()["cx"] <= 7 * 5 - 13
+    assert_acts_as(result, counter(5))
+
+
+def test_progress_shows_only_when_it_runs_long(monkeypatch, capsys):
+    for seconds, shown in ((1e6, False), (0, True)):
+        monkeypatch.setattr(progress, "QUIET_SECONDS", seconds)
+        compile_for(counter(3), device())
+        assert ("compile_for" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([counter(2)], device()), "one QuantumCircuit, not list"),
+        ((counter(2), "fez"), "BackendV2 or a Target"),
+        ((counter(2), device(), -1), "seed=-1"),
+        ((counter(11), device()), "11 qubits and the device only 10"),
+        ((counter(3), device([(0, 1), (1, 2)], errors={(0, 1): 1.0})), "connect only 2"),
+        ((counter(2), device([(0, 1)], errors={(0, 1): 1.0})), "connect only 1"),
+    ],
+)
+def test_bad_input_names_its_cause(arguments, message):
+    with pytest.raises(InputError, match=message):
+        compile_for(*arguments)
