@@ -16,6 +16,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 PY := $(VENV)/bin/python
 QBAT := $(PY) -m qbat_exp
 ENV := $(VENV)/installed
+IBM := $(VENV)/installed-ibm
 NEWER_QISKIT := $(VENV)/qiskit-2.6.3
 ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
 
@@ -27,9 +28,9 @@ QISKIT_TESTS := circuits/test_constructions.py circuits/test_stock.py compiler s
 .DEFAULT_GOAL := help
 # A sweep uses every core already.
 .NOTPARALLEL:
-.PHONY: help env sweep ui quick paper $(STUDIES) synthesis_families circuits reference figures $(FIGURES) tables \
+.PHONY: help env sweep ui quick paper $(STUDIES) synthesis_families circuits devices reference figures $(FIGURES) tables \
 	$(TABLES) report export import test test-qiskit26 test-slurm test-install test-large lint bench bench-scaling \
-	bench-verify bench-mutants
+	bench-verify bench-mutants bench-devices test-ibm
 
 define HELP
 Run (ARGS="m=4..12 dry_run=true" narrows or varies any sweep)
@@ -40,6 +41,7 @@ Run (ARGS="m=4..12 dry_run=true" narrows or varies any sweep)
                        one study
   synthesis_families   one study, under Qiskit 2.5.2 and 2.6
   circuits             one study, on the files in CIRCUITS=examples/circuits
+  devices              one study, on recorded IBM devices; installs the extra ibm
   reference            load the shipped results in place of running them
 Look
   ui                   the MLflow UI at http://127.0.0.1:5000 (PORT=5000)
@@ -52,11 +54,12 @@ Develop
   test                 the tests, in about five minutes
   lint                 ruff, mypy and the direction of imports
   test-qiskit26        the tests that depend on Qiskit, under 2.6
+  test-ibm             on recorded IBM devices; installs the extra ibm
   test-slurm           against a one-node Slurm, which it starts and stops
   test-install         from a wheel, a git URL and an editable install
   test-large           statevectors of 27 and 29 qubits, and every synthesis at m=30
-  bench, bench-scaling, bench-verify, bench-mutants
-                       sweep overhead, its growth, verification time, and verdicts on faulty circuits
+  bench, bench-scaling, bench-verify, bench-mutants, bench-devices
+                       sweep overhead, its growth, verification time, verdicts on faulty circuits, and compile_for
 endef
 export HELP
 
@@ -68,6 +71,11 @@ env: $(ENV)
 $(ENV): pyproject.toml constraints.txt
 	test -x $(PY) || $(PYTHON) -m venv $(VENV)
 	$(PY) -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+# Apart from the rest, since Qiskit then imports it on the first transpile of every process, which takes a second.
+$(IBM): $(ENV)
+	$(PY) -m pip install --quiet --constraint constraints.txt --editable ".[ibm]"
 	touch $@
 
 $(NEWER_QISKIT): | $(ENV)
@@ -87,9 +95,12 @@ synthesis_families: $(ENV) $(NEWER_QISKIT)
 circuits: $(ENV)
 	$(QBAT) -m experiment=$@ "circuit.path=$$CIRCUITS" $(ARGS)
 
+devices: $(IBM)
+	$(QBAT) -m experiment=$@ $(ARGS)
+
 # A failed point in one study is no reason to leave the others undone.
 paper: $(ENV)
-	$(MAKE) --keep-going $(STUDIES) synthesis_families circuits figures tables report
+	$(MAKE) --keep-going $(STUDIES) synthesis_families circuits devices figures tables report
 
 ui: $(ENV)
 	$(QBAT) ui --port $(PORT)
@@ -115,6 +126,9 @@ test: $(ENV)
 test-qiskit26: $(ENV) $(NEWER_QISKIT)
 	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/,$(QISKIT_TESTS))
 
+test-ibm: $(IBM)
+	$(PY) -m pytest -q tests/experiment/test_backends.py tests/analysis/test_reference.py -k 'backends or devices'
+
 test-slurm test-install test-large: $(ENV)
 	$(PY) -m pytest -q -m $(@:test-%=%)
 
@@ -135,3 +149,7 @@ bench-verify: $(ENV)
 
 bench-mutants: $(ENV)
 	$(PY) benchmarks/mutants.py
+
+bench-devices: $(IBM)
+	$(PY) benchmarks/devices.py counts
+	$(PY) benchmarks/devices.py time

@@ -25,7 +25,7 @@ COUNTS = (
     *("serial_depth", "cycle_length"),
 )
 REALS = (
-    *("cx_cancelled", "depth_cancelled", "weyl_a", "weyl_b", "weyl_c", "infidelity", "fidelity", "l2_error"),
+    *("success", "cx_cancelled", "depth_cancelled", "weyl_a", "weyl_b", "weyl_c", "infidelity", "fidelity", "l2_error"),
     *("ancilla_zero_probability", "statevector_bytes", "simulation_seconds", "compile_seconds", "verify_seconds"),
 )
 REUSE_TAGS = (REUSED_TAG, *(f"{REUSED_TAG}.{key}" for key in FILES))

@@ -14,7 +14,7 @@ from qbat_exp.tracking.record import Record
 if TYPE_CHECKING:
     from .selection import Runs
 
-FIGURE_NAMES = (*"123456789", "cx", "frontier", "circuits", "synthesis_families")
+FIGURE_NAMES = (*"123456789", "cx", "frontier", "circuits", "devices", "synthesis_families")
 TABLE_NAMES = (*"12345", "derived", "frontier", "circuits", "claims")
 _NEED_NO_RUNS = {"1", "2"}
 

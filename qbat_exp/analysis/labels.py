@@ -24,7 +24,8 @@ def cascade(synthesis: str, orientation: str) -> str:
 
 def device(run: Any) -> str:
     """Of a row of runs, or any mapping with its keys."""
-    name = file_name(run["topology.path"]) or TOPOLOGIES.get(run["topology"], run["topology"])
+    name = file_name(run["topology.path"]) or run["topology.name"].capitalize()
+    name = name or TOPOLOGIES.get(run["topology"], run["topology"])
     if run["topology"] != "heavy_hex":
         return name
     distance, root = run["topology.distance"], run["topology.root"]

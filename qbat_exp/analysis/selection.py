@@ -19,7 +19,7 @@ from .frame import WHOLE_PARAMS, to_records
 
 PAPER_QISKIT = "2.5.2"
 COMMAND = "python -m qbat_exp"
-DEVICE = ["topology", "topology.root", "topology.distance", "topology.path"]
+DEVICE = ["topology", "topology.root", "topology.distance", "topology.path", "topology.name"]
 Made = TypeVar("Made")
 
 

@@ -42,6 +42,13 @@ class Construction:
     serial_depth: int | None = None
     """The cascade's depth before its MCX gates were expanded."""
 
+    @property
+    def clean(self) -> tuple[int, ...]:
+        """The ancillas that start and end in |0>."""
+        data = self.rule.m if self.rule else (self.circuit if self.source is None else self.source).num_qubits
+        others = {*self.dirty, *dict(self.rule.flags if self.rule else ())}
+        return tuple(qubit for qubit in range(data, self.circuit.num_qubits) if qubit not in others)
+
 
 Build = Callable[..., Construction]
 

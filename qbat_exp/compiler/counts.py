@@ -8,7 +8,7 @@ from qbat_exp.control_flow import with_blocks_opened
 
 
 def cx_and_depths(circuit: QuantumCircuit) -> tuple[int, int, int]:
-    """The CX count, the depth, and the depth in two-qubit gates alone.
+    """The CX count, the depth, and the depth in two-qubit gates alone. A device's own two-qubit gate counts as a CX.
 
     >>> circuit = QuantumCircuit(2)
     >>> _ = circuit.x(0), circuit.cx(0, 1)
@@ -31,8 +31,8 @@ def _gate_by_gate(circuit: QuantumCircuit) -> tuple[int, int, int]:
     cx = 0
     depths = dict.fromkeys([*circuit.qubits, *circuit.clbits], (0, 0))
     for instruction in with_blocks_opened(circuit):
-        is_cx = instruction.name == "cx"
         is_layer = not (instruction.is_directive() or instruction.is_control_flow())
+        is_cx = is_layer and len(instruction.qubits) == 2
         cx += is_cx
         if wires := instruction.qubits + instruction.clbits:
             depth, depth_2q = map(max, zip(*(depths[wire] for wire in wires), strict=True))

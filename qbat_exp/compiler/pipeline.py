@@ -1,11 +1,14 @@
 """The compile protocol of the paper's section III-D."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit import QuantumCircuit, transpile
-from qiskit.transpiler import CouplingMap
+from qiskit import QuantumCircuit
+from qiskit.transpiler import CouplingMap, StagedPassManager, Target, generate_preset_pass_manager
 
+from qbat_exp.devices.error_rates import largest_part
+from qbat_exp.routing.gates import Unroutable
 from qbat_exp.routing.placement import structured_placement
 
 BASIS = ("rz", "sx", "x", "cx")
@@ -17,19 +20,26 @@ class Pipeline:
     level: int = 3
     seed: int = 0
     layout: str | tuple[int, ...] | None = "sabre"
-    """`sabre`, `structured`, or the site of each qubit of a circuit that needs no router."""
+    """`sabre`, `structured`, `beam`, or the site of each qubit of a circuit that needs no router."""
     cancel_first: bool = False
+    target: Target | None = None
+    """The device's own gates and error rates, in place of `BASIS`."""
+    clean: tuple[int, ...] = ()
+    """The qubits that start and end in |0>, which only the beam router has a use for."""
 
     def compile_pair(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, QuantumCircuit]:
         """The circuit at level 0, and at the pipeline's level."""
+        if self.layout == "beam":
+            with suppress(Unroutable):
+                return self._by_beam(circuit)
         placing = self._placing(circuit)
-        unoptimised = _transpile(circuit, 0, self.seed, coupling_map=self.device, **placing)
+        unoptimised = self._for_device(0, **placing).run(circuit)
         if self.cancel_first:
-            circuit = _transpile(circuit, 1, self.seed)
+            circuit = _passes(1, self.seed, basis_gates=list(BASIS)).run(circuit)
             placing = self._placing(circuit)
         elif self.level == 0:
             return unoptimised, unoptimised
-        return unoptimised, _transpile(circuit, self.level, self.seed, coupling_map=self.device, **placing)
+        return unoptimised, self._for_device(self.level, **placing).run(circuit)
 
     def compile_mirrored(self, circuit: QuantumCircuit, m: int) -> tuple[QuantumCircuit, QuantumCircuit]:
         """Hand Qiskit the first m qubits in reverse, and put the renumbering into the layout.
@@ -44,21 +54,35 @@ class Pipeline:
                 each.layout.initial_layout.swap(mirrored.qubits[low], mirrored.qubits[m - 1 - low])
         return unoptimised, compiled
 
+    def _by_beam(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, QuantumCircuit]:
+        from qbat_exp.compiler.beam_layout import beam_routed, finished  # imports Numba
+
+        target = self.target or Target.from_configuration(list(BASIS), coupling_map=self.device)
+        routed = beam_routed(circuit, self.clean, target, self.seed)
+        compiled = {level: finished(routed, circuit, target, self._for_device(level)) for level in {0, self.level}}
+        return compiled[0], compiled[self.level]
+
+    def _for_device(self, level: int, **placing: Any) -> StagedPassManager:
+        if self.target is not None:
+            if level:  # Qiskit's default is SABRE too, but goes on to look for the sites with the lowest errors
+                placing.pop("layout_method", None)
+            return _passes(level, self.seed, target=self.target, **placing)
+        return _passes(level, self.seed, basis_gates=list(BASIS), coupling_map=self.device, **placing)
+
     def _placing(self, circuit: QuantumCircuit) -> dict[str, Any]:
         if isinstance(self.layout, tuple):
             return {"initial_layout": list(self.layout), "routing_method": "none"}
         if self.layout == "structured":
-            return {"initial_layout": structured_placement(circuit, self.device), "routing_method": "sabre"}
+            sites = largest_part(self.device)
+            part = self.device if len(sites) == self.device.size() else self.device.reduce(sites)
+            return {
+                "initial_layout": [sites[at] for at in structured_placement(circuit, part)],
+                "routing_method": "sabre",
+            }
         return {"layout_method": "sabre", "routing_method": "sabre"}
 
 
-def _transpile(circuit: QuantumCircuit, level: int, seed: int, **options: Any) -> QuantumCircuit:
-    return transpile(
-        circuit,
-        basis_gates=list(BASIS),
-        optimization_level=level,
-        seed_transpiler=seed,
-        approximation_degree=1.0,
-        qubits_initially_zero=False,
-        **options,
+def _passes(level: int, seed: int, **options: Any) -> StagedPassManager:
+    return generate_preset_pass_manager(
+        level, seed_transpiler=seed, approximation_degree=1.0, qubits_initially_zero=False, **options
     )

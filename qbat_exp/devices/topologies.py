@@ -7,7 +7,7 @@ from math import ceil, sqrt
 
 from qiskit.transpiler import CouplingMap
 
-TOPOLOGIES = ("full", "line", "heavy_hex", "ring", "grid", "file")
+TOPOLOGIES = ("full", "line", "heavy_hex", "ring", "grid", "file", "backend")
 Edge = tuple[int, int]
 
 

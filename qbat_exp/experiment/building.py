@@ -1,8 +1,12 @@
 """A point's logical circuit, and its device."""
 
-from qiskit.transpiler import CouplingMap
+from functools import cache
+
+from qiskit.transpiler import CouplingMap, Target
 
 from qbat_exp.circuits import BUILDERS, Construction
+from qbat_exp.devices.backends import working_target
+from qbat_exp.devices.error_rates import connected_sites, coupler_errors
 from qbat_exp.devices.topologies import coupling_map, heavy_hex_edges, heavy_hex_size, regular_edges
 from qbat_exp.errors import InputError
 from qbat_exp.experiment.point import Point
@@ -25,6 +29,8 @@ def build(point: Point) -> Construction:
 def device_for(point: Point, width: int) -> CouplingMap:
     """The device of a point whose circuit has `width` qubits."""
     sites = site_count(point, width)
+    if point.topology_name is not None:
+        return coupling_map(sites, coupler_errors(working_target(point.topology_name)))
     if point.topology_path is not None:
         return coupling_map(sites, read_edges(point.topology_path))
     if point.distance is not None and point.root is not None:
@@ -32,8 +38,20 @@ def device_for(point: Point, width: int) -> CouplingMap:
     return coupling_map(sites, regular_edges(point.topology, sites))
 
 
+def target_for(point: Point) -> Target | None:
+    """A recorded device's gates and error rates, without its dead couplers."""
+    return None if point.topology_name is None else working_target(point.topology_name)
+
+
 def site_count(point: Point, width: int) -> int:
     """How many sites the point's device has. Raises if the circuit cannot fit."""
+    if point.topology_name is not None:
+        if width > (room := _working_sites(point.topology_name)):
+            raise InputError(
+                f"topology.name: the circuit is too wide: it has {width} qubits and the working couplers of "
+                f"{point.topology_name} connect {room}. Use a larger device, a smaller m or fewer ancillas"
+            )
+        return int(working_target(point.topology_name).num_qubits)
     if point.topology_path is not None:
         sites = 1 + max(map(max, read_edges(point.topology_path)))
         if width > sites:
@@ -51,3 +69,8 @@ def site_count(point: Point, width: int) -> int:
             f"{heavy_hex_size(point.distance)} at distance {point.distance}. Use topology.distance={needed} or more"
         )
     return sites
+
+
+@cache
+def _working_sites(name: str) -> int:
+    return connected_sites(working_target(name)) or 0

@@ -9,6 +9,8 @@ from qiskit.transpiler import CouplingMap
 
 from qbat_exp.circuits import Construction
 from qbat_exp.control_flow import with_blocks_opened
+from qbat_exp.devices.error_rates import unsupported
+from qbat_exp.experiment.building import target_for
 from qbat_exp.experiment.point import Point
 from qbat_exp.verify.auto import check, concluded, prove_classical
 from qbat_exp.verify.miter import Miter
@@ -44,7 +46,9 @@ def check_compiled(
     pairs = {step.qubits for step in steps or compiled.data if step.name not in _NO_GATES}
     if stray := {(site_of[a], site_of[b]) for a, b in (on for on in pairs if len(on) == 2)} - set(device.get_edges()):
         return _off_device(f"a gate acts on sites {min(stray)}, which are not coupled")
-    return concluded(lambda: _check(point, built, _task(built, compiled, limits)))
+    if (target := target_for(point)) is not None and (gate := unsupported(compiled, target)):
+        return _off_device(f"the device has no working {gate[0]} on the sites {gate[1]}")
+    return concluded(lambda: _check(point, built, _task(built, compiled, limits, spare_clean=point.layout == "beam")))
 
 
 def _check(point: Point, built: Construction, task: Task) -> Verdict:
@@ -70,10 +74,13 @@ def _off_device(fault: str) -> Verdict:
     return Verdict("failed", method="device", detail=fault, proved=True)
 
 
-def _task(built: Construction, circuit: QuantumCircuit, limits: Limits) -> Task:
-    """Sites that the logical circuit does not own are borrowed: they start in any state and must keep it."""
+def _task(built: Construction, circuit: QuantumCircuit, limits: Limits, spare_clean: bool = False) -> Task:
+    """Sites that the logical circuit does not own are borrowed: they start in any state and must keep it.
+
+    If they are `spare_clean`, they go from |0> to |0>.
+    """
     width = built.circuit.num_qubits
-    arbitrary = [*built.dirty, *range(width, circuit.num_qubits)]
+    arbitrary = [*built.dirty, *(() if spare_clean else range(width, circuit.num_qubits))]
     if built.rule is None:
         return equivalence_task(circuit, built.source, arbitrary, (), limits)
     bits, flags = low_to_high(built.rule.m, built.rule.direction), dict(built.rule.flags)

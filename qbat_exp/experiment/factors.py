@@ -10,6 +10,7 @@ from typing import Any
 
 from qbat_exp.circuits import BUILDERS
 from qbat_exp.circuits.syntheses import SYNTHESES
+from qbat_exp.devices.backends import short_name
 from qbat_exp.devices.topologies import TOPOLOGIES
 from qbat_exp.errors import InputError
 
@@ -51,6 +52,13 @@ def _path(key: str, value: Any) -> str:
     if not str(value):
         raise InputError(f"{key} is empty: it takes the path of a file")
     return os.path.expanduser(str(value))
+
+
+def _device_name(key: str, value: Any) -> str:
+    """Whether the device is known is asked only when it is needed, so that a store opens without the extra."""
+    if not re.fullmatch(r"[\w-]+", name := short_name(str(value)), re.ASCII):
+        raise InputError(f"{key}={value} is not valid: {key} takes the name of a recorded device, such as fez")
+    return name
 
 
 def suggestion(typed: str, known: Collection[str]) -> str:
@@ -98,8 +106,11 @@ class Factors:
     )
     distance: int | None = _factor("topology.distance", 7, Whole(3, 25), "of the heavy_hex parent graph, odd")
     topology_path: str | None = _factor("topology.path", None, _path, "for topology=file: an edge list in JSON or CSV")
+    topology_name: str | None = _factor(
+        "topology.name", "fez", _device_name, "for topology=backend: a recorded IBM device, by default fez"
+    )
     width: str | None = _factor("width", "common", OneOf(("common", "natural")))
-    layout: str | None = _factor("layout", "sabre", OneOf(("sabre", "structured")), group=True)
+    layout: str | None = _factor("layout", "sabre", OneOf(("sabre", "structured", "beam")), group=True)
     pipeline: str | None = _factor("pipeline", "paper", OneOf(("paper", "cancel_first")), group=True)
     opt_level: int = _factor("opt_level", 3, Whole(0, 3))
     seed: int | None = _factor("seed", 11, Whole(0, 2**32 - 1))

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import qiskit
 
+from qbat_exp.devices.backends import calibration_digest
 from qbat_exp.errors import InputError
 from qbat_exp.experiment.point import Point
 
-# Raise this when a change under compiler/ alters any compiled circuit. Constructions need no such number: the
-# fingerprint of their gates is their revision.
+# Raise this when a change under compiler/ or routing/ alters any compiled circuit. Constructions need no such
+# number: the fingerprint of their gates is their revision.
 PROTOCOL_REVISION = 1
 FILE_KEYS = ("circuit.path", "topology.path")
 
@@ -19,9 +20,11 @@ FILE_KEYS = ("circuit.path", "topology.path")
 def identity(point: Point, fingerprint: str, files: dict[str, str]) -> str:
     """A hash of the effective factors, the logical circuit, the input files and the Qiskit version.
 
-    A file counts by its name and content, so its folder may move.
+    A file counts by its name and content, so its folder may move. A recorded device counts by its error rates too.
     """
     factors = point.factors | {key: [Path(point.factors[key]).name, digest] for key, digest in files.items()}
+    if point.topology_name is not None:
+        factors["topology.name"] = [point.topology_name, calibration_digest(point.topology_name)]
     described = json.dumps([factors, fingerprint, qiskit.__version__, PROTOCOL_REVISION], sort_keys=True)
     return sha256(described.encode()).hexdigest()[:32]
 

@@ -12,7 +12,18 @@ from qbat_exp.errors import InputError
 from qbat_exp.experiment.factors import FACTORS, MAX_M_NOAUX, Factors, parse_value
 
 _CHOSEN_BY_BUILDER = {factor for builder in BUILDERS.values() for factor in builder.uses} - {"topology"}
-_NAMED_FIRST = ("m", "circuit", "circuit_path", "direction", "order", "synthesis", "topology", "root", "topology_path")
+_NAMED_FIRST = (
+    "m",
+    "circuit",
+    "circuit_path",
+    "direction",
+    "order",
+    "synthesis",
+    "topology",
+    "root",
+    "topology_path",
+    "topology_name",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +75,7 @@ class Point(Factors):
     def construction(self) -> "Point":
         """The point with every factor that its builder does not read at its default: equal for equal circuits."""
         uses = BUILDERS[self.circuit].uses
-        fields = uses | {"root", "distance", "topology_path"} if "topology" in uses else uses
+        fields = uses | {"root", "distance", "topology_path", "topology_name"} if "topology" in uses else uses
         return Point(circuit=self.circuit, **{field: getattr(self, field) for field in fields})
 
     @property
@@ -75,7 +86,7 @@ class Point(Factors):
         'qbat m=20 L-asc clean line opt_level=1 seed=11'
         """
         subject = PurePath(self.circuit_path).name if self.circuit_path else f"{self.circuit} m={self.m}"
-        device = PurePath(self.topology_path).name if self.topology_path else self.topology
+        device = PurePath(self.topology_path).name if self.topology_path else self.topology_name or self.topology
         words = [subject, "-".join(filter(None, (self.direction, self.order))), self.synthesis, device]
         if self.distance and self.root != central_site(self.distance):
             words.append(f"root={self.root}")
@@ -94,14 +105,18 @@ class Point(Factors):
         unused = _CHOSEN_BY_BUILDER - uses
         if "topology" in uses:  # made for its device: nothing is left to place or route
             unused |= {"width", "layout", "pipeline", "seed"}
-        if "m" not in uses or self.topology == "file":
+        if "m" not in uses or self.topology in ("file", "backend"):
             unused.add("width")
+        if self.layout == "beam":  # it cancels first in any case
+            unused.add("pipeline")
         if self.synthesis == "hoisted":
             unused.add("order")
         if self.topology != "heavy_hex":
             unused |= {"root", "distance"}
         if self.topology != "file":
             unused.add("topology_path")
+        if self.topology != "backend":
+            unused.add("topology_name")
         if self.verify != "statevector":
             unused.add("device")
         return unused

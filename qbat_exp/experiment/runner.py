@@ -12,7 +12,8 @@ from qbat_exp.circuits import Construction
 from qbat_exp.compiler.audit import audit, terminal_block
 from qbat_exp.compiler.counts import cx_and_depths, fraction_removed
 from qbat_exp.compiler.pipeline import BASIS, Pipeline
-from qbat_exp.experiment.building import build, device_for
+from qbat_exp.devices.error_rates import has_error_rates, success
+from qbat_exp.experiment.building import build, device_for, target_for
 from qbat_exp.experiment.point import Point
 from qbat_exp.verify.verdict import Limits, Verdict
 
@@ -82,6 +83,9 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
     metrics |= logical.metrics | {"sites": device.size()}
     if point.m is not None:
         metrics["m"] = point.m
+    target = target_for(point)
+    if target is not None and has_error_rates(target):
+        metrics["success"] = success(compiled, target)
     if point.verify == "none":
         return Result(point, built.circuit, compiled, device, metrics, Verdict("skipped"), "skipped")
 
@@ -89,7 +93,8 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
 
     started = time.process_time()
     proof = logical.proof(max_seconds, max_gb)
-    verdict = check_compiled(point, built, compiled, BASIS, device, Limits(max_seconds, max_gb))
+    basis = BASIS if target is None else target.operation_names
+    verdict = check_compiled(point, built, compiled, basis, device, Limits(max_seconds, max_gb))
     if proof.status == "failed" and not verdict.proved:
         verdict = proof  # a fault that a sample missed is a fault all the same
     metrics |= logical.cycle | verdict.metrics | {"verify_seconds": time.process_time() - started}
@@ -101,7 +106,8 @@ def run_built(point: Point, logical: Logical, max_seconds: float, max_gb: float)
 
 def compile_pair(point: Point, built: Construction, device: CouplingMap) -> tuple[QuantumCircuit, QuantumCircuit]:
     layout = built.placement or point.layout
-    pipeline = Pipeline(device, point.opt_level, point.seed or 0, layout, point.pipeline == "cancel_first")
+    cancel_first = point.pipeline == "cancel_first"
+    pipeline = Pipeline(device, point.opt_level, point.seed or 0, layout, cancel_first, target_for(point), built.clean)
     if point.m and point.direction == "R" and point.topology == "full" and built.placement is None:
         return pipeline.compile_mirrored(built.circuit, point.m)
     return pipeline.compile_pair(built.circuit)

@@ -10,6 +10,7 @@ from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig, OmegaConf
 
+from qbat_exp.devices.topologies import TOPOLOGIES
 from qbat_exp.errors import InputError
 from qbat_exp.experiment.factors import FACTORS, GROUPS, parse_value
 from qbat_exp.experiment.grid import Axes, expand, require_within_limit
@@ -74,6 +75,9 @@ class Preset:
         self.settings: dict[str, list[Any]] = defaultdict(list)
         """The distinct values that the points have for each setting."""
         self.points: list[Point] = expand(list(self._spread()), {}, lambda *_: None)
+        named = _devices(command_line.get("topology.name", []))
+        if named and not any(point.topology_name for point in self.points):
+            raise InputError(f"topology.name={named[0]} is no topology, and is read only under topology=backend")
 
     def _spread(self) -> Iterator[Axes]:
         size = 0
@@ -84,12 +88,14 @@ class Preset:
             for choices in product(*(grid[group] for group in groups)):
                 composition = self._reader.composer.compose(choices)
                 self._require_chosen(composition, grid)
-                axes = self._written(composition, given) | given
+                chosen = str(composition.values.get("topology.name"))
+                own = _no_devices(given) if "topology" in grid and chosen in set(TOPOLOGIES) - {"backend"} else given
+                axes = self._written(composition, own) | own
                 require_within_limit(size := size + prod(map(len, axes.values())))
                 for plain in resolved(axes, composition, self._config, self._reader.loader):
                     for key in SETTING_KEYS:
                         self.settings[key] += [one for one in plain.get(key, ()) if one not in self.settings[key]]
-                    yield {FACTOR_AT[path]: values for path, values in plain.items() if path in FACTOR_AT}
+                    yield from _devices_apart({FACTOR_AT[path]: plain[path] for path in plain if path in FACTOR_AT})
 
     def _written(self, composition: Composition, given: Axes) -> Axes:
         """A key that the preset lacks is refused as no factor, where Hydra's schema would refuse it."""
@@ -110,3 +116,23 @@ class Preset:
                     f"{group}={choice} would have no effect, since the config then sets {group}.name to {name}. "
                     f"Write {group}.name={choice}, or choose with `override /{group}` in the preset's defaults"
                 )
+
+
+def _devices(names: list[Any]) -> list[str]:
+    """Those values of `topology.name` that are no topology."""
+    return [name for name in names if isinstance(name, str) and name.lower().replace("-", "_") not in TOPOLOGIES]
+
+
+def _no_devices(given: Axes) -> Axes:
+    """So that `topology=line,backend topology.name=fez` runs on the line too."""
+    names = given.get("topology.name", [])
+    axes = given | {"topology.name": [name for name in names if name not in _devices(names)]}
+    return {key: values for key, values in axes.items() if values}
+
+
+def _devices_apart(axes: Axes) -> Iterator[Axes]:
+    devices = _devices(axes["topology"])
+    if others := [name for name in axes["topology"] if name not in devices]:
+        yield axes | {"topology": others}
+    if devices:
+        yield axes | {"topology": ["backend"], "topology.name": devices}

@@ -40,7 +40,7 @@ def _schema(name: str, group: str, *others: tuple[str, Any, Any]) -> type:
         if parent == group and factor.group:
             node = _schema(f"{key.title()}Config", key)
             entries.append((key, node, field(default_factory=node)))
-        elif parent == group:
+        elif parent == group and last != "name":
             entries.append((last, int | str | None if isinstance(factor.parse, Whole) else str | None, factor.default))
     here = [setting for key, setting in SETTING_KEYS.items() if key.rpartition(".")[0] == group]
     entries += [*others, *((each.name, each.type, each.default) for each in fields(Settings) if each.name in here)]

@@ -16,8 +16,8 @@ from qbat_exp.experiment.factors import FACTORS, GROUPS, OneOf
 from qbat_exp.experiment.grid import parse_axis
 from qbat_exp.experiment.identity import FILE_KEYS
 
-FACTOR_AT = {f"{key}.name" if key in GROUPS else key: key for key in FACTORS}
-"""Each factor, by its path in the config."""
+FACTOR_AT = {f"{key}.name" if key in GROUPS else key: key for key in FACTORS if key != "topology.name"}
+"""Each factor, by its path in the config. `topology.name` holds either a topology or the name of a recorded device."""
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,8 @@ def test_each_point_has_one_verified_row(study):
 @pytest.mark.skipif(qiskit.__version__ != "2.5.2", reason="the rows were computed with Qiskit 2.5.2")
 @pytest.mark.parametrize("study", SHIPPED_STUDIES)
 def test_rows_computed_again_have_the_same_counts(study):
+    if study == "devices":
+        pytest.importorskip("qiskit_ibm_runtime")
     small = [(point, row) for point, row in rows_of(study) if point.m <= (8 if study == "coherent" else 12)]
     for point, row in random.Random(study).sample(small, 3):
         assert plan({point: study})[0].identity == row["identity"]

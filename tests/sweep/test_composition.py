@@ -175,3 +175,21 @@ def test_each_point_goes_to_its_own_experiment(loader):
 def test_a_refusal_names_the_cause(loader, line, told):
     with pytest.raises(InputError, match=told):
         ours(loader, line)
+
+
+@pytest.mark.parametrize(
+    ("line", "devices"),
+    [
+        ("topology=backend", ["fez"]),
+        ("topology.name=ibm_torino", ["torino"]),
+        ("topology=line,backend topology.name=Fez,torino", ["line", "fez", "torino"]),
+        ("experiment=devices m=4 circuit=inc_native topology=ring", ["ring"]),
+    ],
+)
+def test_the_name_of_a_topology_may_be_that_of_a_recorded_device(loader, line, devices):
+    assert [point.topology_name or point.topology for point in ours(loader, line).experiment_of] == devices
+
+
+def test_a_device_that_no_point_would_use_is_refused(loader):
+    with pytest.raises(InputError, match="only under topology=backend"):
+        ours(loader, "topology=line topology.name=fez")

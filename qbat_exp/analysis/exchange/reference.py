@@ -23,7 +23,7 @@ from .rows import read_runs, runs_csv
 
 _IN_WHEEL = CONF.parent / "reference"
 SHIPPED = _IN_WHEEL if _IN_WHEEL.is_dir() else CONF.parent / "runs" / "reference"
-_NOISY = ("_seconds", "infidelity", "l2_error")
+_NOISY = ("_seconds", "infidelity", "l2_error", "success")
 
 
 def load_reference(store: Store, folder: Path) -> str:

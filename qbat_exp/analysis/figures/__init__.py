@@ -33,6 +33,7 @@ FIGURES = {
     "cx": Recipe(sweep.cx_against_m, f"CX against m, for what the store holds. {_BAND}"),
     "frontier": Recipe(beyond.frontier, "Every exact successor at m = 30: the median, and the range over seeds."),
     "circuits": Recipe(beyond.circuits, "What ordering and hoisting save on circuits read from files."),
+    "devices": Recipe(beyond.devices, f"The successor on recorded devices. No circuit ran on hardware. {_BAND}"),
     "synthesis_families": Recipe(beyond.synthesis_families, "Both orders under each synthesis, on full connectivity."),
 }
 

@@ -15,6 +15,15 @@ from .style import BLACK, BLUE, GREEN, ORANGE, VERMILION, curve, legend, logarit
 _MOST_FILES = 40
 _PAPER: dict[str, Any] = {"color": BLACK, "marker": "D", "markerfacecolor": "none", "markersize": 5, "linestyle": ""}
 _KINDS = {STOCK: (VERMILION, "s"), "In the paper": (BLUE, "o"), "Beyond the paper": (GREEN, "^")}
+_ON_DEVICES: dict[str, tuple[dict[str, str], str, str]] = {
+    STOCK: ({"synthesis": "qiskit"}, VERMILION, "s"),
+    "The paper's cascade": ({"synthesis": "clean"}, BLUE, "o"),
+    "Shared controls, SABRE": ({"synthesis": "hoisted", "layout": "sabre"}, ORANGE, "D"),
+    "Shared controls, beam router": ({"synthesis": "hoisted", "layout": "beam"}, GREEN, "^"),
+    "inc_native": ({"circuit": "inc_native"}, BLACK, "v"),
+}
+_NATIVE_GATES = {"fez": " (CZ)", "sherbrooke": " (ECR)"}
+_LEAST_SUCCESS = 1e-4
 
 
 def frontier(runs: Runs) -> Figure:
@@ -81,6 +90,24 @@ def circuits(runs: Runs) -> Figure:
     legend(figure, [*(Patch(color=colour, label=method) for method, colour in methods.items()), line])
     if len(cases) < len(stock):
         figure.supxlabel(f"Showing the largest {len(cases)} of {len(stock)}.")
+    return figure
+
+
+def devices(runs: Runs) -> Figure:
+    found = some(runs.study("devices"))
+    names = sorted(set(found["topology.name"]))
+    figure, axes = panels(len(names), 5.2, 2, sharex=True, sharey="row")
+    for name, (gates, success) in zip(names, axes.reshape(2, -1).T, strict=True):
+        here, handles = found[found["topology.name"] == name], []
+        for label, (factors, colour, marker) in _ON_DEVICES.items():
+            handles.append(curve(gates, where(here, **factors), "cx", label, colour, marker))
+            curve(success, where(here, **factors), "success", label, colour, marker)
+        gates.set(title=name.capitalize() + _NATIVE_GATES.get(name, ""), xlabel="")
+    logarithmic(axes[0].yaxis)
+    axes[0].set_ylabel("Two-qubit gates")
+    axes[len(names)].set(ylabel="Estimated success", yscale="log", ylim=(_LEAST_SUCCESS, 1.2))
+    logarithmic(axes[len(names)].yaxis)
+    legend(figure, handles, columns=3)
     return figure
 
 

@@ -24,7 +24,9 @@ def cx_against_m(runs: Runs) -> Figure:
     found = everything.merge(series, on=_SERIES)
     devices = _foremost(found, DEVICE, _MOST_PANELS)
     found = found.merge(devices, on=DEVICE)
-    devices = devices.sort_values("topology", key=lambda names: names.map([*labels.TOPOLOGIES, "file"].index))
+    devices = devices.sort_values(
+        "topology", key=lambda names: names.map([*labels.TOPOLOGIES, "file", "backend"].index)
+    )
 
     columns = 2 if len(devices) == 4 else min(len(devices), 3)
     rows = ceil(len(devices) / columns)
