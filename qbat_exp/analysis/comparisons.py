@@ -9,6 +9,7 @@ from qbat_exp.experiment.factors import FACTORS
 from . import labels
 from .claims.claim import paper_claims
 from .claims.verdicts import Printed
+from .published import published_cx
 from .selection import COMMAND, DEVICE, Runs, some, where
 
 FRONTIER_M = 30
@@ -37,7 +38,7 @@ def frontier_runs(runs: Runs) -> pd.DataFrame:
 
 
 def file_runs(runs: Runs) -> pd.DataFrame:
-    """With the columns `case` (a file and how it was compiled), `method`, and `share` of stock Qiskit's median CX."""
+    """Adds `case` (a file and how it was compiled), `method`, `share` of stock Qiskit's median CX, and `published`."""
     remedy = f"run `{COMMAND} experiment=circuits circuit.path=FOLDER`"
     found = once_each(where(runs.finished, circuit="file"))
     found = found.assign(method=[METHODS.get(key) for key in zip(found.synthesis, found.order, strict=True)])
@@ -45,6 +46,7 @@ def file_runs(runs: Runs) -> pd.DataFrame:
     keys = ["circuit.path", "circuit.sha256", *DEVICE, "topology.sha256", "layout", "pipeline", "opt_level"]
     stock = where(found, method=STOCK).groupby(keys).cx.median().rename("stock").reset_index()
     found = some(found.merge(stock[stock.stock > 0], on=keys), remedy).sort_values(keys)
+    found = found.assign(published=found["circuit.sha256"].map(published_cx).where(found.topology == "full"))
     names = {key: _case(dict(zip(keys, key, strict=True))) for key in found.groupby(keys).groups}
     names = labels.distinct(names)
     return found.assign(case=[names[key] for key in map(tuple, found[keys].to_numpy())], share=found.cx / found.stock)

@@ -9,6 +9,7 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from .. import labels
 from ..comparisons import METHODS, STOCK, file_runs, frontier_runs
+from ..published import NAM
 from ..selection import Runs, planned, some, where
 from .style import BLACK, BLUE, GREEN, ORANGE, VERMILION, curve, legend, logarithmic, panels, whisker
 
@@ -83,11 +84,15 @@ def circuits(runs: Runs) -> Figure:
                 backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
                 panel.annotate(f"{median:.2f}", (max(shares), place + shift), (3, 0), bbox=backing, **look)
     line = panel.axvline(1, color=BLACK, linewidth=0.8, linestyle="--", label=STOCK)
+    published = (found.groupby("case").published.max()[cases.index] / cases).reset_index(drop=True).dropna()
+    handles = [*(Patch(color=colour, label=method) for method, colour in methods.items()), line]
+    if not published.empty:
+        handles += panel.plot(published, published.index + 0.28, "D", color=BLACK, markersize=3, zorder=4, label=NAM)
     panel.set_yticks(range(len(cases)), [f"{case}\nstock: {labels.number(cx)} CX" for case, cx in cases.items()])
     panel.set(ylim=(len(cases) - 0.45, -0.55), xlabel="CX relative to stock Qiskit")
     panel.margins(x=0.08)
     panel.grid(False, axis="y")
-    legend(figure, [*(Patch(color=colour, label=method) for method, colour in methods.items()), line])
+    legend(figure, handles)
     if len(cases) < len(stock):
         figure.supxlabel(f"Showing the largest {len(cases)} of {len(stock)}.")
     return figure

@@ -7,6 +7,7 @@ from qbat_exp.experiment.studies import STUDIES
 from .. import labels
 from ..claims import assess_all, headline
 from ..comparisons import FRONTIER_M, METHODS, file_runs, frontier_runs
+from ..published import CREDIT, NAM
 from ..selection import Runs, planned, sampled, where
 from .derived import grades
 from .table import Table
@@ -45,7 +46,12 @@ def circuits(runs: Runs) -> Table:
     found = file_runs(runs)
     medians = found.groupby(["case", "method"]).cx.median().unstack()
     methods = [method for method in METHODS.values() if method in medians]
-    rows = [{"File": case} | counts[methods].to_dict() for case, counts in medians.iterrows()]
+    columns, hoisted = medians[methods], where(found, synthesis="hoisted").groupby("case")
+    if not (against_published := (hoisted.cx.median() / hoisted.published.max()).dropna()).empty:
+        columns = columns.assign(**{NAM: hoisted.published.max()})
+    if hoisted.ngroups:
+        columns = columns.assign(**{"Qubits when hoisted": hoisted.qubits.max()})
+    rows = [{"File": case} | counts.to_dict() for case, counts in columns.iterrows()]
     shares = found.groupby(["method", "case"]).share.median()
     means = [
         f"{method}: {geometric_mean(shares[method]):.3f} over {len(shares[method])}"
@@ -53,6 +59,9 @@ def circuits(runs: Runs) -> Table:
         if (shares[method] > 0).all()
     ]
     notes = [f"Geometric mean of the CX relative to stock Qiskit. {'. '.join(means)}."] if means else []
+    if not against_published.empty:
+        mean = f"{geometric_mean(against_published):.3f} over {len(against_published)}"
+        notes.append(f"{CREDIT} Geometric mean of the hoisted CX relative to theirs: {mean}.")
     return Table("CX of circuits read from files", rows, notes=notes)
 
 
