@@ -1,7 +1,7 @@
 """Measure what sharing controls saves, and how long it takes.
 
 python benchmarks/sharing.py files FILE...     CX counts of circuit files against stock Qiskit
-python benchmarks/sharing.py families          the same for generated counters, adders, walks and look-up tables
+python benchmarks/sharing.py families          the same for generated circuits, and for gates of Qiskit's library
 python benchmarks/sharing.py time [GATES...]   CPU time of the rewrite, and of the transpile that follows
 """
 
@@ -10,9 +10,10 @@ import random
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate, library
 from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95
 
 from qbat_exp import share_controls
@@ -20,9 +21,9 @@ from qbat_exp.circuits.bat import qbat_cascade
 from qbat_exp.circuits.syntheses import synthesize
 from qbat_exp.formats.circuits import read_circuit
 from qbat_exp.sharing import order_controls
-from qbat_exp.sharing.flatten import flatten
-from qbat_exp.sharing.gates import most_controls
-from qbat_exp.verify import verify_equivalent
+from qbat_exp.sharing.idle import idle_qubits
+from qbat_exp.sharing.stock import ancillas_on_offer
+from qbat_exp.verify import Verdict, verify_equivalent
 
 
 def compiled(circuit: QuantumCircuit, **options: object) -> QuantumCircuit:
@@ -30,21 +31,35 @@ def compiled(circuit: QuantumCircuit, **options: object) -> QuantumCircuit:
 
 
 def compare(circuits: dict[str, QuantumCircuit]) -> None:
-    """Every column has (most controls − 2) idle qubits on offer."""
-    print("| circuit | stock | ordered | `share_controls` | plugin | verdicts |\n|---|--:|--:|--:|--:|---|")
+    """Stock and the plugin get the idle qubits that stock has a use for, or as many as ours takes if that is more."""
+    print("| circuit | stock | ordered | `share_controls` | plugin | ancillas | verdicts |")
+    print("|---|--:|--:|--:|--:|--:|---|")
     ratios = []
     for name, source in circuits.items():
-        idle = max(most_controls(flatten(source).gates) - 2, 0)
-        padded = QuantumCircuit(source.num_qubits + idle).compose(source, range(source.num_qubits))
+        own, shared = source.num_qubits, share_controls(source)
+        width = max(own + ancillas_on_offer(source), shared.num_qubits)
+        padded = QuantumCircuit(width).compose(source, range(own))
         ordered = synthesize(order_controls(source, "shared_first"), "clean").circuit
-        exact = [compiled(each, qubits_initially_zero=False) for each in (ordered, share_controls(source, idle))]
+        exact = [compiled(each, qubits_initially_zero=False) for each in (ordered, shared)]
         results = [compiled(padded), *exact, compiled(padded, init_method="shared_controls")]
         counts = [result.count_ops().get("cx", 0) for result in results]
-        verdicts = {verify_equivalent(result, source).status for result in exact}
+        verdicts = {described(verify_equivalent(result, source)) for result in exact}
+        verdicts.add(described(verify_equivalent(results[-1], padded, clean=idle_qubits(padded))))
         ratios.append([count / counts[0] for count in counts])
-        print("|", " | ".join([name, *map(str, counts), ", ".join(sorted(verdicts))]), "|", flush=True)
-    means = [f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True)]
-    print("| geometric mean against stock |", " | ".join(means), "| |")
+        row = [name, *counts, shared.num_qubits - own, ", ".join(sorted(verdicts))]
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    means = [f"{geometric_mean(column):.3f}" for column in zip(*ratios, strict=True)]
+    print("| geometric mean against stock |", " | ".join(means), "| | |")
+
+
+def described(verdict: Verdict) -> str:
+    return "proved" if verdict.status == "passed" and verdict.proved else verdict.status
+
+
+def alone(gate: Gate) -> QuantumCircuit:
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    return circuit
 
 
 def walk_on_a_cycle(bits: int, steps: int) -> QuantumCircuit:
@@ -95,21 +110,34 @@ FAMILIES: dict[str, Callable[[], QuantumCircuit]] = {
     "Cuccaro adder, 6 bits": lambda: adder_ripple_c04(6),
     "Vedral adder, 5 bits": lambda: adder_ripple_v95(5),
     "look-up table, 32 × 4 bits": lambda: lookup_table(5, 4),
+    "Cuccaro adder, 4 bits, under 2 controls": lambda: alone(adder_ripple_c04(4).to_gate().control(2, annotated=False)),
+    "comparator, 6 bits": lambda: alone(library.IntegerComparatorGate(6, 23)),
+    "piecewise-linear rotation, 6 bits": lambda: alone(
+        library.PiecewiseLinearPauliRotationsGate(6, [0, 11, 23, 41], [0.1, 0.2, -0.3, 0.15], [0.3, 0.1, 0.5, 0.7])
+    ),
+    "cubic rotation, 5 bits": lambda: alone(library.PolynomialPauliRotationsGate(5, [0.1, 0.2, 0.03, 0.004])),
+    "oracle of 3 clauses": lambda: alone(library.BitFlipOracleGate("(a | b | ~c) & (c | d | e) & (~a | ~e | f)")),
     "60 random gates": lambda: random_gates(60, 10),
 }
 
 
+def time_once(source: QuantumCircuit) -> tuple[float, float]:
+    start = time.process_time()
+    shared = share_controls(source)
+    middle = time.process_time()
+    compiled(shared, qubits_initially_zero=False)
+    return middle - start, time.process_time() - middle
+
+
 def time_rewrite(sizes: list[int]) -> None:
-    print("| gates | rewrite, s | a gate, µs | transpile, s |\n|--:|--:|--:|--:|")
+    print("| gates | rewrite, s | a gate, µs | transpile, s | ratio |\n|--:|--:|--:|--:|--:|")
     compiled(share_controls(random_gates(50)))  # imports and caches are not part of either time
     for size in sizes:
         source = random_gates(size)
-        start = time.process_time()
-        shared = share_controls(source)
-        middle = time.process_time()
-        compiled(shared, qubits_initially_zero=False)
-        rewrite, following = middle - start, time.process_time() - middle
-        print(f"| {size:,} | {rewrite:.2f} | {1e6 * rewrite / size:.0f} | {following:.1f} |", flush=True)
+        times = [time_once(source) for _ in range(5 if size < 10_000 else 1)]
+        rewrite, following = map(median, zip(*times, strict=True))
+        row = f"{size:,} | {rewrite:.2f} | {1e6 * rewrite / size:.0f} | {following:.2f} | {rewrite / following:.2f}"
+        print(f"| {row} |", flush=True)
 
 
 def main() -> None:

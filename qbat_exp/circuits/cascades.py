@@ -54,7 +54,9 @@ def from_file(circuit_path: str, order: str | None, synthesis: str) -> Construct
         logging.getLogger(__name__).warning(
             "%s: a while loop has no known length, so the counts hold one pass of it", circuit_path
         )
-    ordered = order_controls(source, order) if order else source
+    # Ordering also opens and respells gates, which would make the baseline better or worse than stock Qiskit.
+    as_written = not order or (order, synthesis) == ("given", "qiskit")
+    ordered = source if as_written else order_controls(source, str(order))
     return replace(synthesize(ordered, synthesis), source=source)
 
 

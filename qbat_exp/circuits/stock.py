@@ -3,14 +3,13 @@
 from qiskit import QuantumCircuit
 
 from qbat_exp.sharing.fallback import default_synthesis
-from qbat_exp.sharing.flatten import flatten
-from qbat_exp.sharing.gates import most_controls
+from qbat_exp.sharing.stock import ancillas_on_offer
 
 
 def stock_synthesis(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit plus (most controls − 2) clean qubits, with every MCX expanded by Qiskit's default choice.
+    """The circuit plus the clean qubits on offer, with every MCX expanded by Qiskit's default choice.
 
     Stock `transpile` also takes a data qubit as clean until its first gate, which is right only for the all-zero
     input. Here only the added qubits are clean, so the result is right on every input of the circuit's own qubits.
     """
-    return default_synthesis(circuit, max(most_controls(flatten(circuit).gates) - 2, 0))
+    return default_synthesis(circuit, ancillas_on_offer(circuit))

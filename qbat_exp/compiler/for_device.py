@@ -16,7 +16,7 @@ from qbat_exp.compiler.trials import entangling_gates, is_hopeless, unrouted_gat
 from qbat_exp.devices.error_rates import connected_sites, touches_dead, working_part
 from qbat_exp.errors import InputError
 from qbat_exp.routing.gates import Unroutable
-from qbat_exp.sharing import share_controls
+from qbat_exp.sharing.rewrite import share_on_new_qubits
 
 # In two-qubit gates. SABRE beats the beam on a few regular circuits, but on a long one it would take most of the time.
 _SABRE_TOO_UP_TO = 20_000
@@ -48,7 +48,9 @@ def compile_for(circuit: QuantumCircuit, backend: BackendV2 | Target, seed: int 
     passes, best = preset(target=working), _Best(target)
     with progress_bar("compile_for") as progress:
         progress.begin("sharing controls", 0.05)
-        shared = share_controls(circuit, None if room is None else max(room - circuit.num_qubits, 0))
+        spare = None if room is None else max(room - circuit.num_qubits, 0)
+        # The router gains more from an ancilla that is clean between products than priming it saves.
+        shared = share_on_new_qubits(circuit, spare, primed=room is None)
         with best.attempt():
             progress.begin("routing", 0.35)
             clean = range(circuit.num_qubits, shared.num_qubits)

@@ -58,9 +58,7 @@ class ShareControls(TransformationPass):
     def _rewrite(self, circuit: QuantumCircuit) -> QuantumCircuit:
         from qbat_exp.sharing.rewrite import share_on_idle_qubits
 
-        idle = set(circuit_to_dag(circuit, copy_operations=False).idle_wires(ignore=["barrier"]))
-        indices = [index for index, qubit in enumerate(circuit.qubits) if qubit in idle]
-        return share_on_idle_qubits(circuit, indices, self._keep, self._level)
+        return share_on_idle_qubits(circuit, self._keep, self._level)
 
     def _for_device(self, dag: DAGCircuit, circuit: QuantumCircuit, device: PassManagerConfig) -> QuantumCircuit:
         from qbat_exp.compiler.spare_qubits import best_for_device, sites_with_ancillas

@@ -1,38 +1,28 @@
-"""Qiskit's own syntheses: for the part of a gate that the ancillas cannot hold, or for a whole circuit."""
+"""Qiskit's own syntheses: for a closed gate, or for a whole circuit."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
+from warnings import catch_warnings
 
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import Gate, Operation, QuantumCircuit, SessionEquivalenceLibrary
 from qiskit.circuit.controlflow import CONTROL_FLOW_OP_NAMES
-from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_2_clean_kg24
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from qbat_exp.sharing.writer import Named, empty_with_ancillas
+from qbat_exp.sharing.comparator import comparator, lacks_carries
+from qbat_exp.sharing.definitions import STANDARD_GATES
+from qbat_exp.sharing.writer import empty_with_ancillas
 
-_LONG_CHAIN = 16  # controls; measured on cascades of 20 to 45 bits
 _HOLDS_DATA = "qbat_exp_holds_data"
 
 
-def ancillas_wanted(controls: int) -> int:
-    """Both syntheses cost 6n − 6 CX, but between long gates more of the two-ancilla one cancels."""
-    return 2 if controls >= _LONG_CHAIN else 1
-
-
-def mcx_on_ancillas(controls: list[int], target: int, ancillas: list[int]) -> list[Named]:
-    """An MCX on one or two clean ancillas. Gates that share their first controls still cancel in part."""
-    qubits = [*controls, target, *ancillas]
-    template = _template(len(controls), len(ancillas))
-    return [Named(name, tuple([qubits[index] for index in on])) for name, on in template]
-
-
-@cache
-def _template(controls: int, ancillas: int) -> list[Named]:
-    circuit = (synth_mcx_1_clean_kg24 if ancillas == 1 else synth_mcx_2_clean_kg24)(controls)
-    if circuit.global_phase or not all(gate.is_standard_gate() and not gate.params for gate in circuit.data):
-        raise RuntimeError("this Qiskit's kg24 synthesis is not made of plain standard gates")
-    return [Named(gate.name, tuple(circuit.find_bit(qubit).index for qubit in gate.qubits)) for gate in circuit.data]
+def synthesis_of(operation: Operation, ancillas: int, keep: Iterable[str] = ()) -> QuantumCircuit:
+    """Qiskit's choice for one gate, down to MCX gates. Those ``ancillas`` that it uses follow the gate's qubits."""
+    if lacks_carries(operation, ancillas):
+        return comparator(operation)
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits, copy=False)
+    with catch_warnings(action="ignore"):  # of too few ancillas, before an error that says the same
+        return without_idle_ancillas(_synthesised(circuit, ancillas, {*keep, "mcx", "mcphase"}), circuit)
 
 
 def default_synthesis(circuit: QuantumCircuit, ancillas: int, keep: Iterable[str] = ()) -> QuantumCircuit:
@@ -40,16 +30,40 @@ def default_synthesis(circuit: QuantumCircuit, ancillas: int, keep: Iterable[str
 
     Gates named in ``keep`` stay closed.
     """
+    return _synthesised(circuit, ancillas, set(keep) - {"mcx"})
+
+
+def _synthesised(circuit: QuantumCircuit, ancillas: int, keep: set[str]) -> QuantumCircuit:
     marked = empty_with_ancillas(circuit, ancillas)
     # Qiskit takes a qubit as clean until its first gate, so the data qubits get one for the time being. It must span
     # them all: with a gate each, Qiskit may reach an MCX before the gate on a qubit that it then borrows.
     marked.append(Gate(_HOLDS_DATA, circuit.num_qubits, []), circuit.qubits)
     for instruction in circuit.data:
         marked._append(instruction)
-    basis = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *keep, "unitary", _HOLDS_DATA} - {"mcx"}
-    synthesised = HighLevelSynthesis(basis_gates=sorted(basis), qubits_initially_zero=True)(marked)
+    synthesised = _synthesis_pass(frozenset(keep))(marked)
     result = synthesised.copy_empty_like()
     for instruction in synthesised.data:
         if instruction.name != _HOLDS_DATA:
             result._append(instruction)
+    return result
+
+
+@lru_cache(maxsize=8)
+def _synthesis_pass(keep: frozenset[str]) -> HighLevelSynthesis:
+    basis = {*STANDARD_GATES, *CONTROL_FLOW_OP_NAMES, *keep, "unitary", _HOLDS_DATA}
+    # As in `transpile`, the library keeps standard gates whole until their controls are added.
+    return HighLevelSynthesis(basis_gates=sorted(basis), equivalence_library=SessionEquivalenceLibrary)
+
+
+def without_idle_ancillas(circuit: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
+    """Drop those of the qubits after the source's that no gate touches."""
+    touched = {qubit for instruction in circuit.data for qubit in instruction.qubits}
+    used = [qubit for qubit in circuit.qubits[source.num_qubits :] if qubit in touched]
+    if source.num_qubits + len(used) == circuit.num_qubits:
+        return circuit
+    result = empty_with_ancillas(source, len(used))
+    result.global_phase = circuit.global_phase
+    moved = dict(zip([*source.qubits, *used], result.qubits, strict=True))
+    for instruction in circuit.data:
+        result._append(instruction.replace(qubits=[moved[qubit] for qubit in instruction.qubits]))
     return result

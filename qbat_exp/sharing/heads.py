@@ -7,7 +7,7 @@ controls that its largest group shares, next those of the group within that, and
 from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 
-from qbat_exp.sharing.gates import Flip, Other
+from qbat_exp.sharing.gates import Controlled, Other
 from qbat_exp.sharing.terms import Step, Term, name_values
 
 
@@ -22,7 +22,7 @@ class _Group:
     head: list[Term] = field(default_factory=list)
 
 
-def shared_heads(gates: list[Flip | Other], width: int) -> list[list[int]]:
+def shared_heads(gates: list[Controlled | Other], width: int) -> list[list[int]]:
     """The control qubits in chain order, for each gate that has two controls or more."""
     steps = name_values(gates, width)[0]
     chained, links = _links(steps)
@@ -34,7 +34,7 @@ def shared_heads(gates: list[Flip | Other], width: int) -> list[list[int]]:
             part.head = group.head
     # RCCX starts and ends with a CX from its second control, so a single shared control saves 2 CX in that place.
     heads = {id(step): [leaf.head[1], leaf.head[0], *leaf.head[2:]] for step, leaf in zip(chained, leaves, strict=True)}
-    wide = [step for step in steps if isinstance(step.gate, Flip) and step.gate.chain_length >= 2]
+    wide = [step for step in steps if isinstance(step.gate, Controlled) and step.gate.chain_length >= 2]
     return [[literal.qubit for literal in heads.get(id(step), step.controls)] for step in wide]
 
 
@@ -44,7 +44,7 @@ def _links(steps: list[Step]) -> tuple[list[Step], list[frozenset[Term]]]:
     links = []
     touched: set[int] = set()
     for step in steps:
-        if isinstance(step.gate, Flip) and step.gate.chain_length >= 3:
+        if isinstance(step.gate, Controlled) and step.gate.chain_length >= 3:
             if chained:
                 links.append(frozenset([literal for literal in step.controls if literal.qubit not in touched]))
             chained.append(step)

@@ -3,10 +3,11 @@
 from qiskit.circuit import QuantumCircuit
 
 from qbat_exp.errors import InputError
+from qbat_exp.sharing.applying import under
 from qbat_exp.sharing.flatten import flatten
-from qbat_exp.sharing.gates import Other
+from qbat_exp.sharing.gates import Controlled, Other
 from qbat_exp.sharing.heads import shared_heads
-from qbat_exp.sharing.writer import Named, append_gates, controlled_x, controlled_z
+from qbat_exp.sharing.writer import Named, append_gates
 
 ORDERS = ("shared_first", "shared_last", "asc", "desc", "given")
 
@@ -15,6 +16,7 @@ def order_controls(circuit: QuantumCircuit, order: str) -> QuantumCircuit:
     """The same circuit with plain ``mcx``, ``ccx`` and ``cx`` gates whose controls are in chain order, head first.
 
     Wrapped gates are opened, open controls get X gates, and an MCZ becomes an MCX between two H gates.
+    So do Y and H under controls, in their own frames. A rotation or a phase is written without ancillas.
     """
     if order not in ORDERS:
         raise InputError(f"order={order!r} is not one of {', '.join(ORDERS)}")
@@ -29,21 +31,21 @@ def order_controls(circuit: QuantumCircuit, order: str) -> QuantumCircuit:
         if chains is not None and gate.chain_length >= 2:
             qubits = next(chains)
         negations = [Named("x", (qubit,)) for qubit, value in gate.controls if not value]
-        written += [*negations, *_closed(qubits, gate.target, order), *negations]
+        written += [*negations, *_closed(qubits, gate, order), *negations]
     result = circuit.copy_empty_like()
     result.global_phase = phase
     append_gates(result, written)
     return result
 
 
-def _closed(controls: list[int], target: int | None, order: str) -> list[Named]:
-    if target is None:
-        if len(controls) <= 2:
-            return [controlled_z(controls)]
-        hadamard = Named("h", (controls[-1],))
-        return [hadamard, *_closed(controls[:-1], controls[-1], order), hadamard]
-    if order in ("asc", "desc"):
+def _closed(controls: list[int], gate: Controlled, order: str) -> list[Named]:
+    if gate.target is None and len(controls) > 2 and gate.body == "z":
+        controls, gate = controls[:-1], gate._replace(target=controls[-1])
+    if gate.target is not None and gate.body == "z" and len(controls) > 1:
+        hadamard = Named("h", (gate.target,))
+        return [hadamard, *_closed(controls, gate._replace(body="x"), order), hadamard]
+    if order in ("asc", "desc") and gate.target is not None:
         controls = sorted(controls)
-    if order in ("desc", "shared_last"):
+    if order in ("desc", "shared_last") and gate.target is not None:
         controls = controls[::-1]
-    return [controlled_x([*controls, target])]
+    return under(controls, gate)

@@ -1,23 +1,23 @@
-"""The products that are alive in ancillas.
-
-RCCX(a, b, ancilla) on a clean ancilla leaves a·b there, with a phase of i where that is 1. The same gate takes
-both away again, provided that a and b are unchanged. So a product must go before any of its qubits is written.
-"""
+"""The products that are alive in ancillas. Undoing one takes its factors, so it must go before they are written."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from heapq import heappop, heappush, nsmallest
 
+from qbat_exp.sharing.ladders import ancillas_wanted, ladder
 from qbat_exp.sharing.terms import Term
 from qbat_exp.sharing.window import Window
-from qbat_exp.sharing.writer import Writer
+from qbat_exp.sharing.writer import MAKE, SWITCH, UNDO, Writer
 
 
 class Products:
-    def __init__(self, ancillas: Sequence[int], window: Window, writer: Writer) -> None:
+    def __init__(self, ancillas: Sequence[int], window: Window, writer: Writer, native_toffoli: bool) -> None:
         self.live: list[Term] = []  # every product comes after its factors
         self.budget = len(ancillas)
+        self.ancillas = frozenset(ancillas)
         self._clean = sorted(ancillas)
+        self.native_toffoli = native_toffoli
         self._window = window
         self._writer = writer
         self._literals_in_use: dict[int, dict[Term, None]] = defaultdict(dict)  # by qubit
@@ -32,7 +32,7 @@ class Products:
         if relative is None:
             self._evict(gate)
             ancilla = heappop(self._clean)
-            self._rccx(right, left, ancilla)
+            self._write(MAKE, right, left, ancilla)
         else:
             ancilla = relative.qubit
             self._convert(relative, left, right)
@@ -60,11 +60,23 @@ class Products:
         """How many ancillas hold nothing that this gate uses."""
         return self.budget - sum(1 for product in self.live if product.users & gate)
 
-    def clean_ancillas(self, gate: int, count: int) -> list[int]:
-        """Ancillas to borrow within one gate."""
+    @contextmanager
+    def on_wires(self, terms: Sequence[Term], most: int, gate: int) -> Iterator[list[int]]:
+        """Wires whose product is that of the terms, for one gate: two or three at ``most``, if there is an ancilla."""
+        if len(terms) <= most or not self.budget:
+            yield [*map(self._writer.wire, terms)]
+            return
+        inner = len(terms) - most + 2
+        count = min(ancillas_wanted(inner), self.room_for(gate))
         while len(self._clean) < count:
             self._evict(gate, count)
-        return nsmallest(count, self._clean)
+        wires = [*map(self._writer.wire, terms)]
+        gates, two = ladder(wires[:inner], nsmallest(count, self._clean))
+        if self.native_toffoli:
+            gates = [step._replace(name="ccx") if step.name == "rccx" else step for step in gates]
+        self._writer.gates += gates
+        yield two + wires[inner:]
+        self._writer.gates += [step._replace(name=UNDO) if step.name == MAKE else step for step in reversed(gates)]
 
     def _evict(self, gate: int, needed: int = 1) -> None:
         """Release a spent product, which keeps the circuit narrow; or if need be, the one needed furthest off."""
@@ -98,7 +110,7 @@ class Products:
                 self._uncompute(path.pop())
 
     def _uncompute(self, product: Term) -> None:
-        self._rccx(product.factors[1], product.factors[0], product.qubit)
+        self._write(UNDO, product.factors[1], product.factors[0], product.qubit)
         self._forget(product)
         heappush(self._clean, product.qubit)
 
@@ -109,19 +121,15 @@ class Products:
         shared, new = (left, right) if left in old.factors else (right, left)
         replaced = old.factors[old.factors[0] is shared]
         if replaced is new.opposite:
-            # s·¬a = s·a ⊕ s. The S gates move the phase of i from the old product to the new.
-            self._writer.add("sdg", old.qubit)
-            self._writer.add("cx", self._writer.wire(shared), old.qubit)
-            self._writer.add("s", old.qubit)
+            self._writer.add(SWITCH, self._writer.wire(shared), old.qubit)
         else:
-            # RCCX starts and ends with a CX from its second control, so Qiskit cancels two of these six.
-            self._rccx(replaced, shared, old.qubit)
-            self._rccx(new, shared, old.qubit)
+            self._write(UNDO, replaced, shared, old.qubit)
+            self._write(MAKE, new, shared, old.qubit)
 
     def _forget(self, product: Term) -> None:
         self.live.remove(product)
         for factor in product.factors:
             factor.dependants.remove(product)
 
-    def _rccx(self, first: Term, second: Term, ancilla: int) -> None:
-        self._writer.add("rccx", self._writer.wire(first), self._writer.wire(second), ancilla)
+    def _write(self, step: str, first: Term, second: Term, ancilla: int) -> None:
+        self._writer.add(step, self._writer.wire(first), self._writer.wire(second), ancilla)

@@ -1,111 +1,108 @@
-"""Recognise X and Z gates under any controls, inverses and definitions."""
+"""Read an operation as bodies under controls, however it is spelled. Types decide, never names."""
 
-from collections.abc import Collection
-from functools import cache
-from math import pi
+from collections.abc import Collection, Sequence
 
 from qiskit.circuit import (
     AnnotatedOperation,
+    CircuitInstruction,
     ControlledGate,
     ControlModifier,
     InverseModifier,
     Operation,
     QuantumCircuit,
 )
-from qiskit.circuit.library import MCMTGate, PhaseGate, XGate, ZGate
-from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
+from qiskit.circuit.library import CUGate, DiagonalGate, MCMTGate, MCXGate, UnitaryGate, WeightedSumGate
+from qiskit.quantum_info import Operator
 
-from qbat_exp.errors import InputError
-from qbat_exp.sharing.gates import Flip
+from qbat_exp.sharing.bodies import diagonal_body, matrix_body, phase_where, standard_body
+from qbat_exp.sharing.definitions import ARITHMETIC, base_of, check_nesting, is_standard
+from qbat_exp.sharing.fallback import synthesis_of
+from qbat_exp.sharing.gates import Controlled, Item
+from qbat_exp.sharing.inlined import instructions
+from qbat_exp.sharing.modifiers import controlled, controls_of, inverted, with_frame_apart
 
-MAX_NESTING = 100
-
-# These have a definition only at the price of a numerical synthesis, and it holds no MCX.
-_NUMERICAL = frozenset({"unitary", "isometry", "initialize", "state_preparation", "hamiltonian", "diagonal"})
-
-
-@cache
-def high_level_names() -> frozenset[str]:
-    """Names of the operations for which Qiskit chooses a synthesis, often a better one than their definition."""
-    return frozenset(HighLevelSynthesisPluginManager().op_names()) - {"mcx"}
+_MOST_REPEATED = 100_000  # gates that a whole power may be written out to
 
 
-def definition_of(operation: Operation, keep: Collection[str], depth: int) -> QuantumCircuit | None:
-    name = operation.name
-    if name in keep or name in _NUMERICAL or name in high_level_names():
+def as_controlled(operation: Operation, qubits: Sequence[int], keep: Collection[str], depth: int) -> list[Item] | None:
+    """Gates that can be controlled or inverted one by one. None if any part is opaque, not unitary, or to be kept."""
+    if isinstance(operation, MCXGate) and len(qubits) == operation.num_ctrl_qubits + 1:
+        return [Controlled(controls_of(qubits[:-1], operation.ctrl_state), qubits[-1])]
+    check_nesting(operation, depth)
+    if is_standard(operation):
+        if (body := standard_body(operation.name, operation.params, qubits)) is not None:
+            return body
+    elif operation.name in keep or operation.num_clbits:
         return None
-    if depth >= MAX_NESTING:
-        raise InputError(f"gate {name!r} is nested more than {MAX_NESTING} definitions deep, which is the limit")
-    return getattr(operation, "definition", None)
-
-
-def as_flips(operation: Operation, qubits: tuple[int, ...], keep: Collection[str], depth: int) -> list[Flip] | None:
-    """X, Z and their controlled or inverted forms. Types decide, since a user's gate can have any name."""
-    if isinstance(operation, XGate):
-        return [Flip((), qubits[0])]
-    if isinstance(operation, ZGate) or (isinstance(operation, PhaseGate) and operation.params[0] in (pi, -pi)):
-        return [Flip(((qubits[0], True),), None)]
-    if isinstance(operation, ControlledGate):
-        count, base = operation.num_ctrl_qubits, operation.base_gate
-        if isinstance(operation, MCMTGate):
-            targets: list[tuple[int, ...]] = [(qubit,) for qubit in qubits[count:]]
-        elif len(qubits) == count + base.num_qubits:
-            targets = [qubits[count:]]
-        else:
-            return None
-        flips: list[Flip] = []
-        for target in targets:
-            if (inner := _only_flips(base, target, keep, depth)) is None:
-                return None
-            flips += _controlled(inner, qubits[:count], operation.ctrl_state)
-        return flips
     if isinstance(operation, AnnotatedOperation):
         return _annotated(operation, qubits, keep, depth)
-    return None
+    if isinstance(operation, ControlledGate) and (items := by_base_gate(operation, qubits, keep, depth)) is not None:
+        return items
+    if isinstance(operation, UnitaryGate):
+        return matrix_body(operation.to_matrix(), qubits)
+    if isinstance(operation, DiagonalGate):
+        return diagonal_body(operation.params, qubits)
+    if isinstance(operation, WeightedSumGate):  # it cannot be written without ancillas
+        return None
+    if isinstance(operation, ARITHMETIC):
+        return _defined(synthesis_of(operation, 0), qubits, keep, depth)
+    definition = getattr(operation, "definition", None)
+    return None if definition is None else _defined(definition, qubits, keep, depth)
 
 
-def _only_flips(operation: Operation, qubits: tuple[int, ...], keep: Collection[str], depth: int) -> list[Flip] | None:
-    """The operation as flips and nothing else: such a list can be controlled or inverted flip by flip."""
-    if (flips := as_flips(operation, qubits, keep, depth + 1)) is not None:
-        return flips
-    if operation.num_clbits or (definition := definition_of(operation, keep, depth)) is None:
+def by_base_gate(
+    operation: ControlledGate, qubits: Sequence[int], keep: Collection[str], depth: int
+) -> list[Item] | None:
+    count, base = operation.num_ctrl_qubits, base_of(operation)
+    if base is None or (len(qubits) != count + base.num_qubits and not isinstance(operation, MCMTGate)):
         return None
-    if definition.global_phase != 0:
-        return None
-    index = dict(zip(definition.qubits, qubits, strict=True))
-    flips = []
-    for instruction in definition.data:
-        on = tuple(index[qubit] for qubit in instruction.qubits)
-        if (inner := _only_flips(instruction.operation, on, keep, depth + 1)) is None:
+    items: list[Item] = []
+    for targets in [(qubit,) for qubit in qubits[count:]] if isinstance(operation, MCMTGate) else [qubits[count:]]:
+        if isinstance(operation, CUGate):  # its base gate lacks the phase
+            body = standard_body("u", operation.params, targets)
+        else:
+            body = as_controlled(base, targets, keep, depth + 1)
+        if body is None:
             return None
-        flips += inner
-    return flips
+        items += body
+    return controlled(items, controls_of(qubits[:count], operation.ctrl_state))
+
+
+def _defined(definition: QuantumCircuit, qubits: Sequence[int], keep: Collection[str], depth: int) -> list[Item] | None:
+    index = dict(zip(definition.qubits, qubits, strict=True))
+    items = phase_where((), definition.global_phase)
+    for part in instructions(definition, index):
+        if not isinstance(part, CircuitInstruction):
+            items.append(part)
+        elif (inner := as_controlled(part.operation, [index[q] for q in part.qubits], keep, depth + 1)) is None:
+            return None
+        else:
+            items += inner
+    return with_frame_apart(items)
 
 
 def _annotated(
-    operation: AnnotatedOperation, qubits: tuple[int, ...], keep: Collection[str], depth: int
-) -> list[Flip] | None:
-    start = len(qubits) - operation.base_op.num_qubits
-    flips = _only_flips(operation.base_op, qubits[start:], keep, depth)
-    if flips is None:
+    operation: AnnotatedOperation, qubits: Sequence[int], keep: Collection[str], depth: int
+) -> list[Item] | None:
+    base, modifiers = operation.base_op, list(operation.modifiers)
+    start = len(qubits) - base.num_qubits
+    power = getattr(modifiers[0], "power", 1) if modifiers else 1
+    if power % 1 and is_standard(base) and not base.is_parameterized():
+        items = as_controlled(UnitaryGate(Operator(base.power(power))), qubits[start:], keep, depth + 1)
+        del modifiers[0]
+    else:
+        items = as_controlled(base, qubits[start:], keep, depth + 1)
+    if items is None:
         return None
-    for modifier in operation.modifiers:
+    for modifier in modifiers:
         if isinstance(modifier, InverseModifier):
-            flips = flips[::-1]
+            items = inverted(items)
         elif isinstance(modifier, ControlModifier):
             # Each modifier puts its controls before the qubits of what it modifies.
             end, start = start, start - modifier.num_ctrl_qubits
-            flips = _controlled(flips, qubits[start:end], modifier.ctrl_state)
+            items = controlled(items, controls_of(qubits[start:end], modifier.ctrl_state))
+        elif (power := modifier.power) == int(power) and abs(power) * len(items) <= _MOST_REPEATED:
+            items = (inverted(items) if power < 0 else items) * abs(int(power))
         else:
             return None
-    return flips
-
-
-def _controlled(flips: list[Flip], qubits: tuple[int, ...], state: int) -> list[Flip]:
-    controls = tuple([(qubit, bool(state >> position & 1)) for position, qubit in enumerate(qubits)])
-    # A·B·A does nothing without B, so A needs no controls. That covers swaps and negated controls.
-    outer = 0
-    while 2 * outer + 1 < len(flips) and flips[outer] == flips[-1 - outer]:
-        outer += 1
-    inner = [Flip(controls + flip.controls, flip.target) for flip in flips[outer : len(flips) - outer]]
-    return flips[:outer] + inner + flips[len(flips) - outer :]
+    return items

@@ -6,7 +6,7 @@ A plain X makes no new value: it only changes which polarity the later gates ask
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qbat_exp.sharing.gates import Flip, Other
+from qbat_exp.sharing.gates import Controlled, Other
 
 
 @dataclass(eq=False, slots=True)
@@ -24,24 +24,24 @@ class Term:
 
 
 class Step(NamedTuple):
-    """A gate other than X. ``inverted`` tells, for each qubit of an ``Other``, the parity of X gates before it."""
+    """A gate other than X. ``inverted`` has the parity of the X gates before it, on each qubit where that matters."""
 
-    gate: Flip | Other
+    gate: Controlled | Other
     controls: tuple[Term, ...]
-    inverted: tuple[bool, ...]
+    inverted: tuple[tuple[int, bool], ...]
 
 
-def name_values(gates: list[Flip | Other], width: int) -> tuple[list[Step], list[bool]]:
+def name_values(gates: list[Controlled | Other], width: int) -> tuple[list[Step], list[bool]]:
     """A step for each gate but X, and the parity of X gates on each qubit at the end."""
     inverted = [False] * width
     current: list[tuple[Term, Term] | None] = [None] * width
     steps: list[Step] = []
     for gate in gates:
         if isinstance(gate, Other):
-            steps.append(Step(gate, (), tuple([inverted[qubit] for qubit in gate.qubits])))
+            steps.append(Step(gate, (), tuple([(qubit, inverted[qubit]) for qubit in gate.qubits])))
             for qubit in gate.written:
                 current[qubit] = None
-        elif gate.target is not None and not gate.controls:
+        elif gate.target is not None and not gate.controls and gate.body == "x":
             inverted[gate.target] ^= True
         else:
             controls = []
@@ -50,9 +50,10 @@ def name_values(gates: list[Flip | Other], width: int) -> tuple[list[Step], list
                 literal = pair[value == inverted[qubit]]
                 literal.last_use = len(steps)
                 controls.append(literal)
-            steps.append(Step(gate, tuple(controls), ()))
-            if gate.target is not None:
-                current[gate.target] = None
+            target = () if gate.target is None or gate.body == "x" else ((gate.target, inverted[gate.target]),)
+            steps.append(Step(gate, tuple(controls), target))
+            for qubit in gate.written:
+                current[qubit] = None
     return steps, inverted
 
 

@@ -6,7 +6,7 @@ A set of gates is an integer with one bit a gate, lowest first. The window's fix
 from collections import defaultdict
 from collections.abc import Iterator
 
-from qbat_exp.sharing.gates import Flip, Other
+from qbat_exp.sharing.gates import AXES, Other
 from qbat_exp.sharing.terms import Step, Term
 
 LOOK_AHEAD = 512
@@ -29,7 +29,10 @@ class Window:
         self._loaded = 0
         self._blockers: list[int] = []
         self._waiting: dict[int, list[int]] = {}
-        self._by_controls: dict[tuple[frozenset[Term], bool], int] = {}
+        self._by_controls: dict[frozenset[Term], int] = {}
+        self._by_length: dict[int, int] = {}
+        self._longer: dict[int, int] = {}
+        self._flipping: dict[int | None, int] = {}
 
     def refill(self) -> bool:
         """Load more gates once half are done. If it does, positions change, and so does each literal's ``users``."""
@@ -45,11 +48,27 @@ class Window:
         self._index()
         return True
 
-    def ready_twins(self, position: int) -> int:
-        """The ready gates of the same kind and with the same controls as this one, itself included."""
-        step = self.steps[position]
-        assert isinstance(step.gate, Flip)
-        return self._by_controls[frozenset(step.controls), step.gate.target is None] & self.ready
+    def with_controls(self, controls: frozenset[Term]) -> int:
+        return self._by_controls.get(controls, 0) & self.pending
+
+    def longer_than(self, length: int) -> int:
+        """The gates that have more controls."""
+        if (gates := self._longer.get(length)) is None:
+            gates = self._longer[length] = sum(gates for own, gates in self._by_length.items() if own > length)
+        return gates
+
+    def flipping(self, target: int) -> int:
+        """The gates of two controls or more whose body is X on this qubit."""
+        return self._flipping.get(target, 0)
+
+    def twins(self, position: int) -> int:
+        """The gates with the same controls as this one, itself included, that wait for nothing but each other."""
+        alike = self.with_controls(frozenset(self.steps[position].controls))
+        twins = alike & self.ready
+        for other in members(alike & ~twins):
+            if not self._blockers[other] & self.pending & ~twins:
+                twins |= 1 << other
+        return twins
 
     def finish(self, position: int) -> None:
         self.pending &= ~(1 << position)
@@ -62,33 +81,44 @@ class Window:
         if blockers := self._blockers[position] & self.pending:
             self._waiting[blockers.bit_length() - 1].append(position)
         else:
-            self.ready |= 1 << position
+            self.ready |= 1 << position & self.pending
 
     def _index(self) -> None:
-        """Two gates commute if, on each qubit they share, both only read it or both only flip it."""
+        """Two gates commute if their controls exclude each other, or if each shared qubit sees only one axis."""
         self.pending, self.ready = (1 << len(self.steps)) - 1, 0
         self._blockers = [0] * len(self.steps)
         self._waiting, self._by_controls = defaultdict(list), defaultdict(int)
-        blocks_reading: dict[int, int] = defaultdict(int)
-        blocks_flipping: dict[int, int] = defaultdict(int)
+        self._by_length, self._flipping, self._longer = defaultdict(int), defaultdict(int), {}
+        touching: dict[int, int] = defaultdict(int)
+        about: dict[str, dict[int, int]] = {axis: defaultdict(int) for axis in "xyz"}
+        reading = about["z"]
         for position, (gate, controls, _) in enumerate(self.steps):
             bit = 1 << position
             if isinstance(gate, Other):
                 for qubit in gate.qubits:
-                    blocks_flipping[qubit] |= bit
-                for qubit in gate.written:
-                    blocks_reading[qubit] |= bit
+                    touching[qubit] |= bit
+                for qubit in gate.qubits[: gate.reads]:
+                    reading[qubit] |= bit
                 continue
             blockers = 0
             for literal in controls:
-                blockers |= blocks_reading[literal.qubit]
-                blocks_flipping[literal.qubit] |= bit
+                blockers |= touching[literal.qubit] ^ reading[literal.qubit]
+                touching[literal.qubit] |= bit
+                reading[literal.qubit] |= bit
             if gate.target is not None:
-                blockers |= blocks_flipping[gate.target]
-                blocks_reading[gate.target] |= bit
-            if gate.chain_length >= 2:
+                alike = about[AXES[gate.body]] if gate.body in AXES else defaultdict(int)
+                blockers |= touching[gate.target] ^ alike[gate.target]
+                touching[gate.target] |= bit
+                alike[gate.target] |= bit
+            # A phase of two qubits costs nothing on their product.
+            if gate.chain_length >= 2 or (gate.body == "p" and len(controls) == 2):
                 for literal in controls:
                     literal.users |= bit
-                self._by_controls[frozenset(controls), gate.target is None] |= bit
+                    if literal.opposite and literal.opposite.users:
+                        blockers &= ~literal.opposite.users
+                self._by_controls[frozenset(controls)] |= bit
+                self._by_length[len(controls)] |= bit
+                if gate.body == "x":
+                    self._flipping[gate.target] |= bit
                 self._blockers[position] = blockers
                 self._wait(position)

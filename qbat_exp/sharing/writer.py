@@ -1,32 +1,46 @@
 """Collect the gates that a rewrite emits, and turn them into a circuit."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
-from qiskit.circuit import AncillaRegister, CircuitInstruction, Gate, QuantumCircuit
-from qiskit.circuit.library import MCXGate, get_standard_gate_name_mapping
+from qiskit.circuit import AncillaRegister, CircuitInstruction, Instruction, QuantumCircuit, Qubit
+from qiskit.circuit.library import MCPhaseGate, MCXGate
 
-from qbat_exp.sharing.gates import Other
+from qbat_exp.sharing.definitions import STANDARD_GATES
+from qbat_exp.sharing.gates import Angle, Other
 from qbat_exp.sharing.terms import Term
 
 _X_BY_WIDTH = {1: "x", 2: "cx", 3: "ccx"}
-_Z_BY_WIDTH = {1: "z", 2: "cz", 3: "ccz"}
+_READS = {"rz": 1, "z": 1, "rccx": 2}
+
+# The life of a product, which `lowering` writes in gates. In between, its ancilla is only read.
+MAKE = "make"  # (a, b, ancilla): from 0 to a·b
+SWITCH = "switch"  # (a, ancilla): from a·b to a·¬b
+UNDO = "undo"  # (a, b, ancilla): from a·b to 0
 
 
 class Named(NamedTuple):
-    """``mcx``, or a standard gate without parameters."""
+    """``mcx``, ``mcphase``, a standard gate, or a step in the life of a product."""
 
     name: str
     qubits: tuple[int, ...]
+    angles: tuple[Angle, ...] = ()
+
+
+class Spliced(Instruction):
+    """A circuit that stays in one piece until it is written."""
+
+    def __init__(self, circuit: QuantumCircuit) -> None:
+        super().__init__("spliced", circuit.num_qubits, 0, [])
+        self.circuit = circuit
 
 
 def controlled_x(qubits: Sequence[int]) -> Named:
     return Named(_X_BY_WIDTH.get(len(qubits), "mcx"), tuple(qubits))
 
 
-def controlled_z(qubits: Sequence[int]) -> Named:
-    return Named(_Z_BY_WIDTH[len(qubits)], tuple(qubits))
+def as_other(gate: Named) -> Other:
+    return Other(_instruction(gate, ()), gate.qubits, reads=_READS.get(gate.name, 0))
 
 
 class Writer:
@@ -34,14 +48,14 @@ class Writer:
 
     def __init__(self, width: int) -> None:
         self.gates: list[Named | Other] = []
-        self._inverted = [False] * width
+        self.inverted = [False] * width
 
     def add(self, name: str, *qubits: int) -> None:
         self.gates.append(Named(name, qubits))
 
     def set_polarity(self, qubit: int, inverted: bool) -> None:
-        if self._inverted[qubit] != inverted:
-            self._inverted[qubit] = inverted
+        if self.inverted[qubit] != inverted:
+            self.inverted[qubit] = inverted
             self.add("x", qubit)
 
     def wire(self, term: Term) -> int:
@@ -53,17 +67,28 @@ class Writer:
 
 def append_gates(circuit: QuantumCircuit, gates: list[Named | Other]) -> None:
     qubits, clbits = list(circuit.qubits), list(circuit.clbits)
+    known: dict[Named, CircuitInstruction] = {}
+    # Qiskit's documented fast path: the checks of `append` would take longer than the whole rewrite.
+    append = circuit._append
     for gate in gates:
-        on = [qubits[index] for index in gate.qubits]
         if isinstance(gate, Named):
-            instruction = CircuitInstruction(_gate(gate.name, len(on)), on)
+            if gate.angles or (instruction := known.get(gate)) is None:
+                instruction = _instruction(gate, [qubits[index] for index in gate.qubits])
+                if not gate.angles:
+                    known[gate] = instruction
+            append(instruction)
+            continue
+        on = [qubits[index] for index in gate.qubits]
+        instruction = gate.instruction.replace(qubits=on, clbits=[clbits[index] for index in gate.clbits])
+        if instruction.is_standard_gate():
+            append(instruction)
+        elif isinstance(operation := instruction.operation, Spliced):
+            circuit.compose(operation.circuit, on, inplace=True)
         else:
-            instruction = gate.instruction.replace(qubits=on, clbits=[clbits[index] for index in gate.clbits])
-            if not instruction.is_standard_gate() and getattr(instruction.operation, "mutable", True):
-                # Binding parameters in place must not reach into the caller's circuit.
-                instruction = instruction.replace(operation=instruction.operation.copy())
-        # Qiskit's documented fast path: the checks of `append` would take longer than the whole rewrite.
-        circuit._append(instruction)
+            # Binding parameters in place must not reach into the caller's circuit.
+            append(
+                instruction.replace(operation=operation.copy()) if getattr(operation, "mutable", True) else instruction
+            )
 
 
 def empty_with_ancillas(circuit: QuantumCircuit, count: int) -> QuantumCircuit:
@@ -78,6 +103,10 @@ def empty_with_ancillas(circuit: QuantumCircuit, count: int) -> QuantumCircuit:
     return result
 
 
-@cache
-def _gate(name: str, width: int) -> Gate:
-    return MCXGate(width - 1) if name == "mcx" else get_standard_gate_name_mapping()[name]
+def _instruction(gate: Named, qubits: Sequence[Qubit]) -> CircuitInstruction:
+    if gate.name == "mcx":
+        return CircuitInstruction(MCXGate(len(gate.qubits) - 1), qubits)
+    if gate.name == "mcphase":
+        return CircuitInstruction(MCPhaseGate(gate.angles[0], len(gate.qubits) - 1), qubits)
+    standard = STANDARD_GATES[gate.name]
+    return CircuitInstruction(standard.base_class(*gate.angles) if gate.angles else standard, qubits)

@@ -6,7 +6,10 @@ import pytest
 from qiskit import QuantumCircuit
 
 from helpers.circuits import assert_same_action, cascade, cx, random_circuit, with_idle
+from helpers.paths import CHECKOUT
+from qbat_exp import Point, build
 from qbat_exp.circuits.stock import stock_synthesis
+from qbat_exp.formats.circuits import read_circuit
 from qbat_exp.sharing.fallback import default_synthesis
 from qbat_exp.verify import verify_equivalent
 
@@ -39,3 +42,9 @@ def test_random_circuits_keep_their_unitary():
     for seed in range(4):
         source = random_circuit(seed, length=8)
         assert_same_action(stock_synthesis(source), source)
+
+
+def test_a_file_costs_what_transpile_makes_of_it():
+    path = CHECKOUT / "examples" / "circuits" / "rotations.qasm"
+    built = build(Point(circuit="file", circuit_path=str(path), synthesis="qiskit"))
+    assert cx(built.circuit) == cx(with_idle(read_circuit(path), 2), qubits_initially_zero=True)

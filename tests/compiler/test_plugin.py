@@ -146,3 +146,50 @@ def test_the_import_is_light():
     modules = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
     assert "qbat_exp.compiler.plugin" in modules
     assert not modules & {"hydra", "mlflow", "numba", "pandas", "qbat_exp.circuits", "qbat_exp.sharing.rewrite"}
+
+
+@pytest.mark.parametrize("reset", [False, True])
+def test_a_qubit_that_is_only_reset_or_measured_is_an_ancilla(reset):
+    source = QuantumCircuit(13)
+    if reset:
+        source.reset(range(13))
+    source.x(range(5))
+    source.compose(cascade(8, "L"), range(8), inplace=True)
+    source.measure_all()
+    result = compiled(source, **PLUGIN)
+    assert result.count_ops()["cx"] <= 7 * 8 - 13
+    assert AerSimulator(max_parallel_threads=1).run(result, shots=2).result().get_counts() == {f"{32:013b}": 2}
+
+
+@pytest.mark.parametrize("basis", [["x", "cx", "ccx"], ["u", "cx", "ccx"]])
+def test_a_native_toffoli_is_kept(basis):
+    source = QuantumCircuit(4)
+    source.ccx(0, 1, 2), source.cx(2, 3), source.ccx(0, 1, 2)
+    assert transpile(source, basis_gates=basis, **PLUGIN).count_ops() == {"ccx": 2, "cx": 1}
+    counter = transpile(with_idle(cascade(7, "L"), 5), basis_gates=basis, **PLUGIN)
+    assert counter.count_ops()["ccx"] <= 2 * 5
+    assert verify_successor(counter, 7).status == "passed"
+
+
+def test_the_inside_of_a_block_is_rewritten():
+    source = QuantumCircuit(8, 1)
+    source.measure(0, 0)
+    with source.if_test((0, 1)) as otherwise:
+        source.compose(cascade(8, "L"), inplace=True)
+    with otherwise, source.for_loop(range(2)):
+        source.compose(cascade(7, "R"), source.qubits[:7], inplace=True)
+    branch, other = share_controls(source).data[-1].operation.blocks
+    (loop,) = other.data[0].operation.blocks
+    assert cx(branch) <= 7 * 8 - 13
+    assert cx(loop) <= 7 * 7 - 13
+
+
+def test_a_loop_with_a_break_keeps_its_width():
+    source = QuantumCircuit(6, 1)
+    with source.for_loop(range(2)):
+        source.compose(cascade(6, "L"), inplace=True)
+        source.measure(0, 0)
+        with source.if_test((0, 1)):
+            source.break_loop()
+    shared = share_controls(source)
+    assert [len(gate.qubits) for gate in shared.data] == [6]

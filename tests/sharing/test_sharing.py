@@ -12,17 +12,11 @@ from helpers.paths import SHARED
 from qbat_exp import InputError, share_controls
 from qbat_exp.circuits.syntheses import synthesize
 from qbat_exp.formats.circuits import read_circuit
-from qbat_exp.sharing import fallback, order_controls, rewrite, spellings, window
+from qbat_exp.sharing import definitions, fallback, ladders, order_controls, window
 from qbat_exp.verify import verify_equivalent
 
 REVLIB = SHARED / "circuits"
 ORDERS = ("shared_first", "shared_last", "asc", "desc", "given")
-
-
-@pytest.fixture
-def never_stock(monkeypatch):
-    """Check the rewrite itself, also where Qiskit's synthesis would be returned in its place."""
-    monkeypatch.setattr(rewrite, "beats_stock", lambda *_: True)
 
 
 @pytest.mark.parametrize("ancillas", [0, 1, 2, 3, 5])
@@ -36,7 +30,7 @@ def test_random_circuits_keep_their_unitary(ancillas, never_stock):
 
 def test_a_window_that_slides_and_a_two_ancilla_fallback_keep_the_unitary(monkeypatch, never_stock):
     monkeypatch.setattr(window, "LOOK_AHEAD", 4)
-    monkeypatch.setattr(fallback, "_LONG_CHAIN", 4)
+    monkeypatch.setattr(ladders, "_LONG_CHAIN", 4)
     for seed in range(12):
         source = random_circuit(seed, width=8, length=20)
         assert_same_action(share_controls(source, 2 + seed % 2), source)
@@ -150,7 +144,7 @@ def test_public_circuits_are_cheaper_and_verify():
         assert verify_equivalent(ours, source).status == "passed"
         ratios.append(ours.count_ops()["cx"] / cx(with_idle(source, idle), qubits_initially_zero=True))
     assert max(ratios) <= 1
-    assert prod(ratios) ** (1 / len(ratios)) <= 0.68
+    assert prod(ratios) ** (1 / len(ratios)) <= 0.45
 
 
 @pytest.mark.parametrize("ancillas", [-1, 1.5, True, "2"])
@@ -168,7 +162,7 @@ def test_other_bad_input_is_refused():
 
 def test_too_deep_a_nest_of_definitions_is_refused():
     circuit = cascade(3, "L")
-    for _ in range(spellings.MAX_NESTING + 1):
+    for _ in range(definitions.MAX_NESTING + 1):
         gate = Gate("layer", 3, [])
         gate.definition = circuit
         circuit = QuantumCircuit(3)

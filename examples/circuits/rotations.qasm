@@ -1,0 +1,38 @@
+// A rotation for each value of a 4-bit index, as in a layer of state preparation.
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[4] index;
+qubit q;
+
+x index[0]; x index[1]; x index[2]; x index[3];
+ctrl(4) @ ry(1.57) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(0.28) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1];
+ctrl(4) @ ry(0.32) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(2.17) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1]; x index[2];
+ctrl(4) @ ry(2.95) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(1.86) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1];
+ctrl(4) @ ry(1.30) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(0.68) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1]; x index[2]; x index[3];
+ctrl(4) @ ry(1.61) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(2.95) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1];
+ctrl(4) @ ry(2.36) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(1.71) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1]; x index[2];
+ctrl(4) @ ry(2.61) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(0.85) index[0], index[1], index[2], index[3], q;
+x index[0]; x index[1];
+ctrl(4) @ ry(1.64) index[0], index[1], index[2], index[3], q;
+x index[0];
+ctrl(4) @ ry(2.87) index[0], index[1], index[2], index[3], q;

@@ -1,0 +1,64 @@
+"""Rewrite the inside of control-flow blocks, and of closed gates that get cheaper with clean ancillas."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from qiskit.circuit import BreakLoopOp, ContinueLoopOp, ControlFlowOp, Operation, QuantumCircuit, Qubit
+from qiskit.transpiler import TranspilerError
+
+from qbat_exp.sharing.comparator import lacks_carries
+from qbat_exp.sharing.definitions import takes_ancillas
+from qbat_exp.sharing.fallback import synthesis_of
+from qbat_exp.sharing.gates import Other
+from qbat_exp.sharing.judging import Tally
+from qbat_exp.sharing.writer import Spliced
+
+# From a circuit and a number of ancillas, to the rewritten circuit with those that it uses.
+Rewriter = Callable[[QuantumCircuit, int], tuple[QuantumCircuit, Tally]]
+
+
+class Widened(NamedTuple):
+    """An operation on the qubits of the one that it replaces, and then on clean ancillas."""
+
+    operation: Operation
+    tally: Tally
+
+
+def widened(gate: Other, ancillas: int, keep: Collection[str], rewrite: Rewriter) -> Widened | None:
+    if gate.instruction.is_standard_gate():
+        return None
+    operation = gate.instruction.operation
+    if isinstance(operation, ControlFlowOp):
+        return _blocks(operation, 0 if _jumps(operation) else ancillas, rewrite)
+    return _closed(operation, ancillas, keep, rewrite) if takes_ancillas(operation, keep) else None
+
+
+def _blocks(operation: ControlFlowOp, ancillas: int, rewrite: Rewriter) -> Widened | None:
+    results = [rewrite(block, ancillas) for block in operation.blocks]
+    if all(block is given for (block, _), given in zip(results, operation.blocks, strict=True)):
+        return None
+    blocks = [block.copy() for block, _ in results]
+    width = max(block.num_qubits for block in blocks)
+    for block in blocks:
+        block.add_bits([Qubit() for _ in range(width - block.num_qubits)])
+    return Widened(operation.replace_blocks(blocks), Tally.of_all([tally for _, tally in results]))
+
+
+def _jumps(operation: Operation) -> bool:
+    """A ``break`` or ``continue`` must span its loop's qubits, so that loop cannot take more."""
+    if isinstance(operation, ControlFlowOp):
+        return any(_jumps(gate.operation) for block in operation.blocks for gate in block.data)
+    return isinstance(operation, BreakLoopOp | ContinueLoopOp)
+
+
+def _closed(operation: Operation, ancillas: int, keep: Collection[str], rewrite: Rewriter) -> Widened | None:
+    try:
+        circuit = synthesis_of(operation, min(ancillas, operation.num_qubits), keep)
+    except TranspilerError:  # it lacks ancillas or a definition, and the user's own compiler may have either
+        return None
+    if any(gate.operation == operation for gate in circuit.data[:1]):
+        return None
+    circuit, tally = rewrite(circuit, ancillas - circuit.num_qubits + operation.num_qubits)
+    if lacks_carries(operation, ancillas):
+        tally = tally._replace(stock=max(tally.stock, 2**operation.num_qubits))
+    return Widened(Spliced(circuit), tally)
