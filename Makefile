@@ -12,11 +12,18 @@ override CIRCUITS := $(value CIRCUITS)
 export BUNDLE CIRCUITS
 export MLFLOW_DISABLE_TELEMETRY := true
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# Byte-compiling every module takes pip longer than installing them. Python compiles the few in use, and must keep them.
+unexport PYTHONDONTWRITEBYTECODE
 
 PY := $(VENV)/bin/python
+INSTALL := $(PY) -m pip install --quiet --no-compile
 QBAT := $(PY) -m qbat_exp
-ENV := $(VENV)/installed
-IBM := $(VENV)/installed-ibm
+INSTALLED := $(VENV)/installed
+LAUNCHER := $(if $(findstring submitit,$(ARGS)),-slurm,$(if $(findstring joblib,$(ARGS)),-test))
+ENV := $(INSTALLED)$(LAUNCHER)
+TEST_ENV := $(INSTALLED)-test
+# Apart from the rest, since Qiskit then imports it on the first transpile of every process, which takes a second.
+IBM := $(INSTALLED)-ibm
 NEWER_QISKIT := $(VENV)/qiskit-2.6.3
 ON_NEWER_QISKIT := PYTHONPATH="$$(cd $(NEWER_QISKIT) && pwd)"
 
@@ -50,7 +57,7 @@ Look
   report               report.html: each claim of the paper against the store
   export, import       the reproducibility bundle BUNDLE=bundle.zip
 Develop
-  env                  the environment in .venv, at the versions of constraints.txt
+  env                  .venv with the developers' tools; other targets install only what they need
   test                 the tests, in about five minutes
   lint                 ruff, mypy and the direction of imports
   test-qiskit26        the tests that depend on Qiskit, under 2.6
@@ -66,20 +73,17 @@ export HELP
 help:
 	@echo "$$HELP"
 
-env: $(ENV)
+env: $(INSTALLED)-dev
+	touch $(TEST_ENV) $(INSTALLED)-lint
 
-$(ENV): pyproject.toml constraints.txt
+# A stamp's suffix is the extra of pyproject.toml that it installs.
+$(INSTALLED) $(addprefix $(INSTALLED)-,slurm ibm test lint dev): pyproject.toml constraints.txt
 	test -x $(PY) || $(PYTHON) -m venv $(VENV)
-	$(PY) -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	touch $@
+	$(INSTALL) --constraint constraints.txt --editable ".$(patsubst -%,[%],$(@F:installed%=%))"
+	touch $(INSTALLED) $@
 
-# Apart from the rest, since Qiskit then imports it on the first transpile of every process, which takes a second.
-$(IBM): $(ENV)
-	$(PY) -m pip install --quiet --constraint constraints.txt --editable ".[ibm]"
-	touch $@
-
-$(NEWER_QISKIT): | $(ENV)
-	$(PY) -m pip install --quiet --no-deps --upgrade --target $@.part qiskit==2.6.3
+$(NEWER_QISKIT): | $(INSTALLED)
+	$(INSTALL) --no-deps --upgrade --target $@.part qiskit==2.6.3
 	mv $@.part $@
 
 sweep: $(ENV)
@@ -120,19 +124,19 @@ export: $(ENV)
 import: $(ENV)
 	$(QBAT) import -- "$$BUNDLE"
 
-test: $(ENV)
+test: $(TEST_ENV)
 	$(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-test-qiskit26: $(ENV) $(NEWER_QISKIT)
+test-qiskit26: $(TEST_ENV) $(NEWER_QISKIT)
 	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/,$(QISKIT_TESTS))
 
-test-ibm: $(IBM)
+test-ibm: $(TEST_ENV) $(IBM)
 	$(PY) -m pytest -q tests/experiment/test_backends.py tests/analysis/test_reference.py -k 'backends or devices'
 
-test-slurm test-install test-large: $(ENV)
+test-slurm test-install test-large: $(TEST_ENV)
 	$(PY) -m pytest -q -m $(@:test-%=%)
 
-lint: $(ENV)
+lint: $(INSTALLED)-lint
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy qbat_exp hydra_plugins benchmarks hatch_build.py
