@@ -1,5 +1,6 @@
 """The command line: a sweep, or one of the commands that read the store."""
 
+import gc
 import os
 import signal
 import sys
@@ -31,6 +32,7 @@ def main() -> NoReturn:
 def _dispatch(arguments: list[str]) -> int:
     command = arguments[0] if arguments else ""
     if command in _ANALYSIS_COMMANDS:
+        gc.set_threshold(200_000)  # a store is millions of small objects, and looking through them frees none
         from qbat_exp.analysis.commands import run_command
 
         return run_command(arguments)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from qbat_exp.errors import InputError
@@ -45,11 +46,11 @@ class Runs:
 
     def study(self, study: str, *, with_failed: bool = False, **factors: Any) -> pd.DataFrame:
         """The finished runs of a study's points, whichever experiment stored them."""
-        wanted = where(planned(study), **factors).point
-        found = self.chosen[self.chosen.point.isin(wanted)]
+        wanted = where(planned(study), **factors).point.tolist()
+        found = where(self.chosen, point=wanted)
         kept = found if with_failed else where(found, status="FINISHED")
-        for state, points in (("missing", wanted), ("failed", found.point), ("held", kept.point)):
-            self._asked.setdefault(study, {}).update(dict.fromkeys(points.tolist(), state))
+        for state, points in (("missing", wanted), ("failed", found.point.tolist()), ("held", kept.point.tolist())):
+            self._asked.setdefault(study, {}).update(dict.fromkeys(points, state))
         return kept
 
     def make(self, maker: Callable[["Runs"], Made]) -> tuple[Made | None, list[str]]:
@@ -91,9 +92,11 @@ class Runs:
 
 def where(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     """The rows that have the given value, or one of a list, in each named column."""
+    rows = np.arange(len(frame))
     for column, wanted in values.items():
-        frame = frame[frame[column].isin(wanted if isinstance(wanted, list) else [wanted])]
-    return frame
+        cells = frame[column].to_numpy()[rows]
+        rows = rows[pd.Index(cells, cells.dtype).isin(wanted if isinstance(wanted, list) else [wanted])]
+    return frame.take(rows)
 
 
 def sampled(frame: pd.DataFrame) -> pd.DataFrame:
@@ -124,7 +127,9 @@ def _with_point(frame: pd.DataFrame) -> pd.DataFrame:
     numbers = {key: frame[key].astype("Int64").fillna(-1).astype("int64") for key in WHOLE_PARAMS}
     texts = {key: frame[key].fillna("").astype(str) for key in PARAMS if key not in numbers}
     frame = frame.assign(**numbers, **texts)
-    return frame.assign(point=[repr(row) for row in zip(*(frame[key].tolist() for key in FACTORS), strict=True)])
+    frame = frame.assign(point=[repr(row) for row in zip(*(frame[key].tolist() for key in FACTORS), strict=True)])
+    # A report picks rows thousands of times. pandas copies each column of strings alone, and all objects at once.
+    return frame.astype(dict.fromkeys(frame.select_dtypes("string"), object)).copy()
 
 
 def _for_arithmetic(stored: pd.DataFrame) -> pd.DataFrame:

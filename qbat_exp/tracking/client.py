@@ -1,5 +1,6 @@
 """MLflow's client, imported with nothing that phones home. Run as a module, it creates an empty store."""
 
+import gc
 import logging
 import os
 import sys
@@ -24,4 +25,6 @@ def mlflow_client(uri: str) -> Any:
 
 
 if __name__ == "__main__":
+    gc.disable()  # collecting, here and at the exit, would be a quarter of this process's time
     mlflow_client(sys.argv[1]).search_experiments()
+    gc.freeze()

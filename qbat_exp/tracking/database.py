@@ -16,6 +16,7 @@ from qbat_exp.errors import StoreError
 from qbat_exp.tracking.record import FORMAT_TAG
 
 _BUSY_SECONDS = 120
+_CACHE_KIB = 32_768  # holds what one write changes, so that no page goes to disk twice
 
 
 def exists(path: Path) -> bool:
@@ -41,6 +42,7 @@ def artifact_folders(path: Path, artifact_uri: str) -> list[Path]:
 def transaction(path: Path, writing: bool = False) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True, timeout=_BUSY_SECONDS)) as db, db:
+            db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             db.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield db
     except sqlite3.Error as error:

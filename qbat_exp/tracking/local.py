@@ -51,12 +51,13 @@ class LocalStore(Store):
     def write(self, records: Sequence[Record]) -> None:
         self.prepare()
         with database.transaction(self.path, writing=True) as db:
-            asked = [record.tags.get(IDENTITY_TAG) for record in records]
+            asked = [record.settles for record in records if record.settles]
             same_points = f"run_uuid IN ({_TAGGED} '{IDENTITY_TAG}' AND value IN ({', '.join('?' * len(asked))}))"
             held = defaultdict(list)
             for run in rows.select(db, same_points, asked):
                 held[run.tags.get(IDENTITY_TAG)].append(run)
-            for record, identity in zip(records, asked, strict=True):
+            for record in records:
+                identity = record.tags.get(IDENTITY_TAG)
                 stored = db.execute("SELECT 1 FROM runs WHERE run_uuid = ?", (record.run_id,)).fetchone()
                 if not stored and not is_repeat(record, held[identity]):
                     self._move_artifacts(record)

@@ -23,8 +23,9 @@ def add_imported(
     offered = {_content(record): record for record in records}
     new = [record for content, record in offered.items() if content not in held]
     bare = []
-    for record in new:
-        marked = replace(record, run_id=uuid4().hex, tags=record.tags | {IMPORTED_TAG: origin})
+    # Every index of the store has the id in it, and grows several times as fast when ids come in order.
+    for run_id, record in zip(sorted(uuid4().hex for _ in new), new, strict=True):
+        marked = replace(record, run_id=run_id, tags=record.tags | {IMPORTED_TAG: origin})
         files = artifacts(record)
         if files or not isinstance(store, LocalStore):
             store.spool.add(marked, files)

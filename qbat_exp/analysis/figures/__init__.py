@@ -46,14 +46,22 @@ def render(runs: Runs, name: str, formats: dict[str, int]) -> tuple[dict[str, by
             return {}, lacking
         if lacking:  # a figure travels without the message that came with it
             figure.supxlabel(f"Partial data: {'; '.join(lacking).replace('`', '')}", color=GREY, size=6.5)
+        _lay_out(figure, max(formats.values()))
         files = {}
         for suffix, dpi in formats.items():
             buffer = io.BytesIO()
             metadata = {"CreationDate": None} if suffix == "pdf" else {"Software": None}
             figure.savefig(buffer, format=suffix, dpi=dpi, metadata=metadata)
-            figure.set_layout_engine("none")  # laying out takes most of the time, and once is enough
             files[suffix] = buffer.getvalue()
     return files, lacking
+
+
+def _lay_out(figure: Figure, dpi: int) -> None:
+    """Once. While a figure has a layout engine, saving it draws it twice."""
+    figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def write_figures(runs: Runs, names: list[str], folder: Path, required: bool) -> Iterator[str]:

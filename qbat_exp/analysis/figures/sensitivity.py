@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -100,7 +99,7 @@ def _seeds_by_root(panel: Axes, found: pd.DataFrame, sites: list[int], colour: s
         if counts:
             # Seeds sit side by side in their order, where a random jitter would change from one drawing to the next.
             across = [place + 0.05 * (index - (len(counts) - 1) / 2) for index in range(len(counts))]
-            sns.scatterplot(x=across, y=counts, color=colour, s=10, linewidth=0, ax=panel)
+            panel.scatter(across, counts, color=colour, s=10, linewidth=0)
             panel.hlines(pd.Series(counts).median(), place - 0.33, place + 0.33, color=BLACK, linewidth=1.2)
     panel.set_xticks(range(len(sites)), list(map(str, sites)))
     panel.set_xlabel("Root of the subgraph", visible=panel.get_subplotspec().is_last_row())  # type: ignore[union-attr]

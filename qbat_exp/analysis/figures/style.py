@@ -6,7 +6,6 @@ from typing import Any
 from warnings import catch_warnings, filterwarnings
 
 import matplotlib
-import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -40,6 +39,8 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,  # publishers refuse Type 3
     "text.parse_math": False,  # a $ in a file's name is text
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,  # each figure asks for it, and is laid out once
 }
 
 
@@ -61,8 +62,11 @@ def curve(axes: Axes, runs: pd.DataFrame, y: str, label: str, colour: str, marke
     """The median at each m, in a band from the least to the greatest. Returns its legend entry."""
     look = {"color": colour, "marker": marker, "markersize": 3.2, "linewidth": 1.1, "markeredgewidth": 0, **look}
     if len(runs):
-        band = {"alpha": 0.2, "linewidth": 0}
-        sns.lineplot(runs, x="m", y=y, estimator=np.median, errorbar=_extent, err_kws=band, ax=axes, **look)
+        values = runs[y].groupby(runs.m)
+        medians = values.median().dropna()
+        low, high = (ends.dropna() for ends in (values.min(), values.max()))
+        axes.plot(medians.index, medians.to_numpy(), **look)
+        axes.fill_between(medians.index, low.to_numpy(), high.to_numpy(), color=colour, alpha=0.2, linewidth=0)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.set(xlabel="Data qubits m", ylabel="")
     return Line2D([], [], label=label, **look)
@@ -89,7 +93,3 @@ def logarithmic(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=(1,) if high / low > 300 else (1, 3) if high / low > 20 else (1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_locator(NullLocator())
-
-
-def _extent(values: pd.Series) -> tuple[float, float]:
-    return values.min(), values.max()
