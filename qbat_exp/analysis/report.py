@@ -12,10 +12,11 @@ from markupsafe import Markup, escape
 from qbat_exp import __version__
 
 from .claims import Assessment, assess_all, headline, tally
-from .claims.verdicts import DIFFERS, RULE
+from .claims.verdicts import DIFFERS, NOT_COMPARABLE, NOT_RUN, RULE
 from .figures import FIGURES, render
+from .labels import number
 from .output import replacing
-from .selection import PAPER_QISKIT, Runs
+from .selection import PAPER_QISKIT, Runs, sampled, where
 from .tables import TABLES, tabulate
 
 _DPI = 170
@@ -37,17 +38,43 @@ def write_report(runs: Runs, path: Path) -> Iterator[str]:
 def _page(runs: Runs, assessments: list[Assessment]) -> str:
     makers = {stem: maker for group in TABLES.values() for stem, maker in group.items() if stem != "claims"}
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["with_code"] = _with_code
+    environment.filters |= {"with_code": _with_code, "number": number}
     return environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")).render(
         runs=runs,
         paper_qiskit=PAPER_QISKIT,
         version=__version__,
         tally=tally(assessments),
         rule=RULE,
-        sections=[(section, list(rows)) for section, rows in groupby(assessments, lambda row: row[0].section)],
+        differing=[row for row in assessments if row[1].verdict == DIFFERS],
+        not_run=tally(assessments)[NOT_RUN],
+        checked=_checked(runs),
+        sections=_sections(assessments),
         figures={name: _figure(runs, name) for name in FIGURES if name != "cx"},
         tables={stem: tabulate(runs, maker) for stem, maker in makers.items()},
     )
+
+
+def _sections(assessments: list[Assessment]) -> list[tuple[str, list[Assessment]]]:
+    """In the paper's order, and then what cannot be compared."""
+    comparable = (row for row in assessments if row[1].verdict != NOT_COMPARABLE)
+    sections = [
+        (section if section.startswith("Table") else f"Section {section}", list(rows))
+        for section, rows in groupby(comparable, lambda row: row[0].section)
+    ]
+    own = [row for row in assessments if row[1].verdict == NOT_COMPARABLE]
+    return [*sections, ("The paper's own machine and coverage", own)]
+
+
+def _checked(runs: Runs) -> dict[str, int]:
+    """Each run that counts, once."""
+    return {
+        "all": len(runs.chosen),
+        "proved": len(where(runs.finished, proved=True)),
+        "approximate": len(where(runs.finished, proved=True, verification="approximate")),
+        "sampled": len(sampled(runs.finished)),
+        "unverified": len(where(runs.finished, verification=["inconclusive", "skipped"])),
+        "failed": len(runs.chosen) - len(runs.finished),
+    }
 
 
 def _figure(runs: Runs, name: str) -> dict[str, Any]:

@@ -2,10 +2,13 @@
 
 import pytest
 
-from helpers.real_store import HOSTILE, command, real_store  # noqa: F401
+from helpers.invented import FAILURE, record, runs_of
+from helpers.real_store import HOSTILE, RUNS, command, real_store  # noqa: F401
 from qbat_exp.analysis.claims.claim import paper_claims
+from qbat_exp.analysis.report import write_report
 
 # ruff: noqa: F811
+OPENING = ["Claims that differ", "What the cascade costs", "What is proved", "Every claim"]
 
 
 @pytest.mark.browser
@@ -21,6 +24,11 @@ def test_the_page_is_whole_offline_and_agrees_with_the_headline(page, real_store
     assert page.evaluate("document.images.length > 3 && [...document.images].every(image => image.naturalWidth)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
+    assert page.locator("h2").all_inner_texts()[:4] == OPENING
+    assert page.locator("#differs + p").inner_text() == "None of the claims that were measured differs."
+    assert f"Of the {RUNS} runs that count, {RUNS} are proved" in page.locator("#proved").inner_text()
+    assert set(page.locator("#claim-table tbody").last.locator(".verdict").all_inner_texts()) == {"not comparable"}
+
     rows = page.locator("tr[data-verdict]:visible")
     assert rows.count() == len(paper_claims())
     assert f"2 exact, 0 within seed spread, 0 differs, {len(paper_claims()) - 15} not run, 13 not comparable" in printed
@@ -34,3 +42,17 @@ def test_the_page_is_whole_offline_and_agrees_with_the_headline(page, real_store
 
     assert page.locator("#table-circuits td").first.inner_text() == HOSTILE
     assert page.locator("script").count() == 0
+
+
+@pytest.mark.browser
+def test_it_opens_with_what_differs_and_calls_no_sample_a_proof(page, tmp_path):
+    proved = {"verification.proved": "true"}
+    ladder = [record({"m": 8, "opt_level": level}, proved if level else {}, cx=7, cx_pre=7) for level in range(4)]
+    others = [record({"m": 40}, FAILURE | proved), record({"m": 41}, {"verification": "inconclusive"})]
+    list(write_report(runs_of(ladder + others), tmp_path / "report.html"))
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator("#differing tbody td").all_inner_texts()[1::5] == ["127; 65; 65; 65"]
+    assert page.locator("#proved").inner_text() == (
+        "Of the 6 runs that count, 3 are proved as compiled, for every input. "
+        "Only sampled, which is no proof: 1. Not verified: 1. Failed: 1."
+    )
