@@ -8,10 +8,10 @@ import pytest
 import qiskit
 
 from helpers.paths import CHECKOUT
+from helpers.shipped import shipped_records, shipped_runs
 from qbat_exp import Point, run
 from qbat_exp.analysis.claims import assess_all, tally
 from qbat_exp.analysis.exchange.reference import SHIPPED
-from qbat_exp.analysis.exchange.rows import read_runs
 from qbat_exp.analysis.frame import to_frame
 from qbat_exp.analysis.selection import Runs
 from qbat_exp.experiment.factors import FACTORS
@@ -28,14 +28,8 @@ def rows_of(study):
 
 
 @pytest.fixture(scope="module")
-def records():
-    files = sorted(SHIPPED.glob("*.csv"))
-    return [one for file in files for one in read_runs(file.read_bytes(), file.name, experiment="any")]
-
-
-@pytest.fixture(scope="module")
-def whole(records):
-    return assess_all(Runs(to_frame(records), None))
+def whole():
+    return assess_all(shipped_runs())
 
 
 @pytest.mark.parametrize("study", SHIPPED_STUDIES)
@@ -64,6 +58,6 @@ def test_the_readme_gives_the_verdicts_of_the_shipped_rows(whole):
         assert f"| {verdict} | {count} |" in readme
 
 
-def test_a_scattering_of_rows_gets_no_verdict_that_the_whole_would_not_give(records, whole):
-    part = assess_all(Runs(to_frame(random.Random(1).sample(records, 1500)), None))
+def test_a_scattering_of_rows_gets_no_verdict_that_the_whole_would_not_give(whole):
+    part = assess_all(Runs(to_frame(random.Random(1).sample(shipped_records(), 1500)), None))
     assert all(some.verdict in ("not run", full.verdict) for (_, some), (_, full) in zip(part, whole, strict=True))

@@ -8,13 +8,7 @@ from typing import Any
 
 from ..exchange.rows import csv_text
 from ..labels import number
-
-_LATEX = {
-    **{special: f"\\{special}" for special in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"},
-    **{"−": "$-$", "×": r"$\times$", "²": "$^2$", "π": r"$\pi$", "…": r"\ldots{}"},
-}
+from .latex import latex
 
 
 @dataclass(frozen=True)
@@ -51,20 +45,7 @@ class Table:
         return "\n\n".join([f"**{self.title}**", grid, *self.notes]) + "\n"
 
     def latex(self) -> str:
-        header, *body = (" & ".join(map(_in_latex, row)) + r" \\" for row in (self.header, *self.cells))
-        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_in_latex(self.title)}}}"]
-        lines += [
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *body,
-            r"\hline",
-            r"\end{tabular}",
-        ]
-        lines += [rf"\par{{\footnotesize {_in_latex(note.replace('`', ''))}\par}}" for note in self.notes]
-        return "\n".join([*lines, r"\end{table}"]) + "\n"
+        return latex(self.title, [self.header, *self.cells], self.numeric, self.notes)
 
     def _shown(self, heading: str, value: Any) -> str:
         if _unknown(value):
@@ -82,7 +63,3 @@ def _unknown(value: Any) -> bool:
 def _in_markdown(text: str) -> str:
     """An underscore inside a word is no emphasis, and is left as it is."""
     return re.sub(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
-
-
-def _in_latex(text: str) -> str:
-    return "".join(_LATEX.get(letter, letter) for letter in text)
