@@ -1,8 +1,16 @@
 """How the blocks of control flow are counted: every branch, one after another, and every pass of a loop."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, ForLoopOp, QuantumCircuit, WhileLoopOp
+from qiskit.circuit import (
+    CircuitInstruction,
+    ControlFlowOp,
+    ForLoopOp,
+    Measure,
+    QuantumCircuit,
+    QuantumRegister,
+    WhileLoopOp,
+)
 
 
 def counted_blocks(operation: ControlFlowOp) -> list[QuantumCircuit]:
@@ -27,3 +35,12 @@ def open_loops(circuit: QuantumCircuit) -> int:
     if not circuit.has_control_flow_op():
         return 0
     return sum(isinstance(instruction.operation, WhileLoopOp) for instruction in with_blocks_opened(circuit))
+
+
+def measurements(circuit: QuantumCircuit) -> int:
+    return sum(isinstance(instruction.operation, Measure) for instruction in with_blocks_opened(circuit))
+
+
+def renumbered(circuit: QuantumCircuit, wires: Sequence[int]) -> QuantumCircuit:
+    """Qubit k becomes qubit `wires[k]` of one register. The classical registers stay."""
+    return QuantumCircuit(QuantumRegister(circuit.num_qubits, "q"), *circuit.cregs).compose(circuit, wires)

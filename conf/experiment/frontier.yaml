@@ -20,5 +20,11 @@ grids:
     layout: structured
     seed: *seeds
   - m: 30
+    circuit: qbat,inc_opt,inc_log_depth
+    synthesis: hoisted
+    uncompute: measure
+    topology: full,line,heavy_hex
+    seed: *seeds
+  - m: 30
     synthesis: qiskit
     direction: R

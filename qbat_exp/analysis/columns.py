@@ -22,7 +22,7 @@ PARAMS = (*FACTORS, "orientation")
 COUNTS = (
     *("cx", "depth", "depth_2q", "cx_pre", "depth_pre", "qubits", "sites", "stages", "most_controls"),
     *("pairs_cross_stage", "pairs_within_stage", "t_count_pre", "t_count", "t_depth", "terminal_cx", "verify_inputs"),
-    *("serial_depth", "cycle_length"),
+    *("serial_depth", "cycle_length", "measurements"),
 )
 REALS = (
     *("success", "cx_cancelled", "depth_cancelled", "weyl_a", "weyl_b", "weyl_c", "infidelity", "fidelity", "l2_error"),

@@ -34,13 +34,13 @@ def frontier_runs(runs: Runs) -> pd.DataFrame:
         construction=[_construction(run) for run in rows],
         paper=[_papers_cx(run) for run in rows],
         place=[_CONSTRUCTIONS.index(name) if name in _CONSTRUCTIONS else len(_CONSTRUCTIONS) for name in kind],
-    ).sort_values(["place", "direction", "layout"])
+    ).sort_values(["place", "uncompute", "direction", "layout"])
 
 
 def file_runs(runs: Runs) -> pd.DataFrame:
     """Adds `case` (a file and how it was compiled), `method`, `share` of stock Qiskit's median CX, and `published`."""
     remedy = f"run `{COMMAND} experiment=circuits circuit.path=FOLDER`"
-    found = once_each(where(runs.finished, circuit="file"))
+    found = once_each(where(runs.finished, circuit="file", uncompute=""))
     found = found.assign(method=[METHODS.get(key) for key in zip(found.synthesis, found.order, strict=True)])
     found = some(found.dropna(subset="method"), remedy)
     keys = ["circuit.path", "circuit.sha256", *DEVICE, "topology.sha256", "layout", "pipeline", "opt_level"]
@@ -62,6 +62,8 @@ def _construction(run: Any) -> str:
     name = _CASCADES.get(run["synthesis"], run["synthesis"]) if run["circuit"] == "qbat" else run["circuit"]
     if run["synthesis"] == "qiskit":
         return f"{name}, {run['direction']}"
+    if run["uncompute"]:
+        return f"{name}, measuring"
     return f"{name}, structured" if run["layout"] == "structured" else name
 
 

@@ -1,4 +1,4 @@
-"""The CX counts that others have published for the usual benchmark of circuit optimisers."""
+"""The counts of others: for the usual benchmark of circuit optimisers, and for a successor that measures."""
 
 NAM = "Nam et al."
 CREDIT = (
@@ -24,6 +24,13 @@ BENCHMARK = {
     "vbe_adder_3": (50, "61f426d22251", "661014e32278"),
 }
 _BY_DIGEST = {digest: count for count, *digests in BENCHMARK.values() for digest in digests}
+
+# Two-qubit gates and T gates of a 30-bit successor, on full connectivity.
+PEERS = {"Qrisp, measuring": {"cx": 225, "t_count": 112}, "PennyLane, measuring": {"cx": 202, "t_count": 116}}
+PEER_CREDIT = (
+    "Qrisp and PennyLane are the counts of those projects' own adders, which undo an AND by measurement after Gidney "
+    "(2018). They are quoted, not runs of this store."
+)
 
 
 def published_cx(sha256: str) -> float:

@@ -11,15 +11,17 @@ from qbat_exp.circuits.bat import add_stage, disjoint_cascade, orientation, qbat
 from qbat_exp.circuits.construction import Construction, Rule, construction, last_qubit_flag, significance
 from qbat_exp.circuits.readout import remove_readout
 from qbat_exp.circuits.syntheses import synthesize
-from qbat_exp.control_flow import open_loops, with_blocks_opened
+from qbat_exp.control_flow import open_loops, renumbered, with_blocks_opened
 from qbat_exp.errors import InputError
 
 
 @construction("qbat", cx=lambda m: 12 * m - 31)
-def qbat(m: int, direction: str, order: str, synthesis: str, predicate: int | None) -> Construction:
+def qbat(
+    m: int, direction: str, order: str, synthesis: str, predicate: int | None, uncompute: str | None
+) -> Construction:
     cascade = qbat_cascade(m, direction, order)
     if predicate is None:
-        built = _ancillas_after_data(synthesize(cascade, synthesis), m, 0)
+        built = _ancillas_after_data(synthesize(cascade, synthesis, uncompute), m, 0)
     elif synthesis == "clean" and orientation(direction, order) == "shared_first" and 2 <= predicate <= m - 2:
         built = _flag_from_live_carry(_ancillas_after_data(synthesize(cascade, "clean"), m, 0), m, predicate)
     else:  # no ancilla ever holds the product, so the flag gets a stage of its own, at its place in the nest
@@ -27,20 +29,20 @@ def qbat(m: int, direction: str, order: str, synthesis: str, predicate: int | No
         add_stage(stage, significance(m, direction)[:predicate], m, order)
         cascade = QuantumCircuit(m + 1).compose(cascade, range(m))
         cascade.data.insert(max(m - 1 - predicate, 0), stage.data[0])
-        built = _ancillas_after_data(synthesize(cascade, synthesis), m, 1)
+        built = _ancillas_after_data(synthesize(cascade, synthesis, uncompute), m, 1)
     return replace(built, rule=Rule(m, direction, last_qubit_flag(built.circuit, predicate)))
 
 
 @construction("disjoint", cx=lambda m: 12 * m - 30)
-def disjoint(m: int, direction: str, order: str, synthesis: str) -> Construction:
+def disjoint(m: int, direction: str, order: str, synthesis: str, uncompute: str | None) -> Construction:
     cascade = disjoint_cascade(m, direction, order)
-    built = _ancillas_after_data(synthesize(cascade, synthesis), m, cascade.num_qubits - m)
+    built = _ancillas_after_data(synthesize(cascade, synthesis, uncompute), m, cascade.num_qubits - m)
     flags = tuple((built.circuit.num_qubits - m + count, count) for count in range(2, m))
     return replace(built, rule=Rule(m, direction, flags, adds_one=False))
 
 
 @construction("file")
-def from_file(circuit_path: str, order: str | None, synthesis: str) -> Construction:
+def from_file(circuit_path: str, order: str | None, synthesis: str, uncompute: str | None) -> Construction:
     from qbat_exp.formats.circuits import read_circuit
     from qbat_exp.sharing import order_controls
 
@@ -57,15 +59,14 @@ def from_file(circuit_path: str, order: str | None, synthesis: str) -> Construct
     # Ordering also opens and respells gates, which would make the baseline better or worse than stock Qiskit.
     as_written = not order or (order, synthesis) == ("given", "qiskit")
     ordered = source if as_written else order_controls(source, str(order))
-    return replace(synthesize(ordered, synthesis), source=source)
+    return replace(synthesize(ordered, synthesis, uncompute), source=source)
 
 
 def _ancillas_after_data(built: Construction, m: int, trailing: int) -> Construction:
     """Renumber data, targets, ancillas as data, ancillas, targets, in one register."""
     width = built.circuit.num_qubits
     moved = [*range(m), *range(width - trailing, width), *range(m, width - trailing)]
-    circuit = QuantumCircuit(width).compose(built.circuit, moved)
-    return replace(built, circuit=circuit, dirty=tuple(moved[qubit] for qubit in built.dirty))
+    return replace(built, circuit=renumbered(built.circuit, moved), dirty=tuple(moved[qubit] for qubit in built.dirty))
 
 
 def _flag_from_live_carry(built: Construction, m: int, flagged: int) -> Construction:

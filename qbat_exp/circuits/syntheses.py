@@ -49,12 +49,12 @@ GATE_BY_GATE: dict[str, Callable[[int], QuantumCircuit]] = {
 SYNTHESES = (*GATE_BY_GATE, "hoisted", "qiskit")
 
 
-def synthesize(circuit: QuantumCircuit, synthesis: str) -> Construction:
+def synthesize(circuit: QuantumCircuit, synthesis: str, uncompute: str | None = None) -> Construction:
     """Expand every `mcx`, with its controls in the order listed. One pool of ancillas follows the circuit's qubits."""
     if synthesis == "hoisted":
         from qbat_exp.sharing import share_controls
 
-        return Construction(share_controls(circuit))
+        return Construction(share_controls(circuit, uncompute=uncompute or "unitary"))
     if synthesis == "qiskit":
         from qbat_exp.circuits.stock import stock_synthesis
 

@@ -9,7 +9,7 @@ from qiskit.quantum_info import Operator
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from qbat_exp.compiler.clifford_t import t_cost
-from qbat_exp.control_flow import counted_blocks, open_loops
+from qbat_exp.control_flow import counted_blocks, measurements, open_loops
 
 Pair = tuple[int, int]
 _TAIL = 8  # logical gates searched for the terminal block
@@ -24,6 +24,8 @@ def audit(circuit: QuantumCircuit, stages: Iterable[int] | None) -> dict[str, fl
         metrics |= {"pairs_cross_stage": across, "pairs_within_stage": len(pairs) - across}
     if (before := t_cost(circuit)) is not None and (after := t_cost(remaining)) is not None:
         metrics |= {"t_count_pre": before[0], "t_count": after[0], "t_depth": after[1]}
+    if circuit.num_clbits and (count := measurements(circuit)):
+        metrics["measurements"] = count
     if loops := open_loops(circuit):
         metrics["open_loops"] = loops
     return metrics
@@ -65,6 +67,8 @@ def remove_inverse_pairs(circuit: QuantumCircuit, stages: Iterable[int]) -> tupl
 
 def terminal_block(circuit: QuantumCircuit) -> dict[str, float]:
     """The CX count and Weyl coordinates of the longest run of gates on two qubits that ends the circuit."""
+    if circuit.num_clbits:
+        return {}
     tail = circuit.copy_empty_like()
     for gate in circuit.data[-_TAIL:]:
         tail.append(gate)

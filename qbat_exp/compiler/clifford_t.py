@@ -73,7 +73,9 @@ def _unroll_gate(gate: Operation, known: Known) -> Skeleton:
     if isinstance(gate, _FREE):
         return []
     if isinstance(gate, ControlFlowOp):
-        return [step for block in counted_blocks(gate) for step in _unroll(block, known)]
+        # A block waits for all of its qubits, the measured one among them.
+        waiting: Skeleton = [(0, qubit) for _ in range(2) for qubit in range(1, gate.num_qubits)]
+        return waiting + [step for block in counted_blocks(gate) for step in _unroll(block, known)]
     if isinstance(gate, CXGate) and gate.ctrl_state == 1:
         return [(0, 1)]
     if isinstance(gate, UGate):

@@ -7,6 +7,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, StagedPassManager, Target, generate_preset_pass_manager
 
+from qbat_exp.control_flow import renumbered
 from qbat_exp.devices.error_rates import largest_part
 from qbat_exp.routing.gates import Unroutable
 from qbat_exp.routing.placement import structured_placement
@@ -47,7 +48,7 @@ class Pipeline:
         Two-qubit resynthesis favours the lower-numbered qubit, which alone makes mirror images differ by four in depth.
         """
         width = circuit.num_qubits
-        mirrored = QuantumCircuit(width).compose(circuit, [*reversed(range(m)), *range(m, width)])
+        mirrored = renumbered(circuit, [*reversed(range(m)), *range(m, width)])
         unoptimised, compiled = self.compile_pair(mirrored)
         for each in (compiled,) if compiled is unoptimised else (unoptimised, compiled):
             for low in range(m // 2):

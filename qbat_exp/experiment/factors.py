@@ -81,6 +81,7 @@ def _factor(key: str, default: Any, parse: Callable[[str, Any], Any], meaning: s
     return field(default=default, metadata={key: (default, parse, meaning, group)})
 
 
+MEASURING = "synthesis=hoisted, inc_rc, inc_opt and inc_log_depth"
 _FILES = "a QPY, OpenQASM, .real, .qc or .tfc file, or a folder with its subfolders"
 
 
@@ -99,6 +100,9 @@ class Factors:
     synthesis: str | None = _factor("synthesis", "clean", OneOf(SYNTHESES), group=True)
     predicate: int | None = _factor(
         "predicate", None, Whole(1, MAX_M), "attach a flag for the AND of this many low bits"
+    )
+    uncompute: str | None = _factor(
+        "uncompute", "unitary", OneOf(("unitary", "measure")), f"measure is for {MEASURING}"
     )
     topology: str = _factor("topology", "full", OneOf(TOPOLOGIES), group=True)
     root: int | None = _factor(

@@ -11,7 +11,7 @@ from qbat_exp.errors import InputError
 from qbat_exp.experiment.factors import FACTORS, GROUPS, Whole, parse_value, suggestion
 from qbat_exp.experiment.folders import circuit_files
 from qbat_exp.experiment.identity import FILE_KEYS
-from qbat_exp.experiment.point import Point
+from qbat_exp.experiment.point import CannotMeasure, Point
 
 MAX_POINTS = 1_000_000
 Axes = dict[str, list[Any]]
@@ -57,13 +57,20 @@ def expand(grids: Sequence[Axes], defaults: Axes, options: Options) -> list[Poin
     """The distinct points of the grids. A grid's own keys beat those of a group's YAML file, which beat `defaults`."""
     require_within_limit(sum(prod(map(len, (defaults | grid).values())) for grid in grids))
     points: dict[Point, None] = {}
+    refusal: CannotMeasure | None = None
     for grid in grids:
         swept = [group for group in GROUPS if group in grid]
         for choices in product(*(grid[group] for group in swept)):
             chosen = [_option(group, choice, options) for group, choice in zip(swept, choices, strict=True)]
             axes = defaults | {key: values for option in chosen for key, values in option.items()}
             axes |= {key: values for key, values in grid.items() if key not in GROUPS}
-            points |= {Point.from_factors(dict(zip(axes, row, strict=True))): None for row in product(*axes.values())}
+            for factors in (dict(zip(axes, row, strict=True)) for row in product(*axes.values())):
+                try:
+                    points[Point.from_factors(factors)] = None
+                except CannotMeasure as error:  # beside points that do measure, it is a factor without effect
+                    refusal, points[Point.from_factors(factors | {"uncompute": None})] = error, None
+    if refusal and not any(point.uncompute for point in points):
+        raise refusal
     _require_files_used(points, defaults, *grids)
     return list(points)
 

@@ -9,7 +9,7 @@ from qbat_exp.circuits import BUILDERS
 from qbat_exp.circuits.bat import orientation
 from qbat_exp.devices.topologies import central_site, heavy_hex_size
 from qbat_exp.errors import InputError
-from qbat_exp.experiment.factors import FACTORS, MAX_M_NOAUX, Factors, parse_value
+from qbat_exp.experiment.factors import FACTORS, MAX_M_NOAUX, MEASURING, Factors, parse_value
 
 _CHOSEN_BY_BUILDER = {factor for builder in BUILDERS.values() for factor in builder.uses} - {"topology"}
 _NAMED_FIRST = (
@@ -24,6 +24,10 @@ _NAMED_FIRST = (
     "topology_path",
     "topology_name",
 )
+
+
+class CannotMeasure(InputError):
+    """`uncompute=measure` was asked of a circuit that has no carry to measure."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,9 @@ class Point(Factors):
             # None is how an unused factor is kept, so `dataclasses.replace` hands it back here.
             self._set(factor.field, parse_value(key, factor.default if value is None else value))
         unused = self._unused_fields()
+        if self.uncompute == "measure" and "uncompute" in unused:
+            subject = f"circuit={self.circuit}" if "synthesis" in unused else f"synthesis={self.synthesis}"
+            raise CannotMeasure(f"uncompute=measure is not valid with {subject}: it is for {MEASURING}")
         for field in unused:
             self._set(field, None)
         if "order" not in unused:
@@ -111,6 +118,9 @@ class Point(Factors):
             unused.add("pipeline")
         if self.synthesis == "hoisted":
             unused.add("order")
+        # Stored points have no such factor, and keep their identities if the default is none.
+        if self.uncompute == "unitary" or ("synthesis" in uses and self.synthesis != "hoisted"):
+            unused.add("uncompute")
         if self.topology != "heavy_hex":
             unused |= {"root", "distance"}
         if self.topology != "file":
@@ -145,6 +155,11 @@ class Point(Factors):
             raise InputError("circuit=file needs circuit.path, a QPY, OpenQASM, .real, .tfc or .qc file")
         if self.topology == "file" and self.topology_path is None:
             raise InputError("topology=file needs topology.path, an edge list in JSON or CSV")
+        if self.uncompute and self.verify == "statevector":
+            raise InputError(
+                "verify=statevector cannot check uncompute=measure, since one simulation follows only one outcome of "
+                "each measurement. verify=auto covers them all"
+            )
         if self.predicate is not None and self.predicate > (self.m or 0):
             raise InputError(f"predicate={self.predicate} is not valid at m={self.m}: it takes 1 to m")
         if self.synthesis == "noaux" and (self.m or 0) > MAX_M_NOAUX:

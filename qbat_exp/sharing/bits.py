@@ -51,8 +51,14 @@ class Bits:
     def product(self, first: int, second: int) -> int:
         """With the constants multiplied out. a·b is (a OR b) ⊕ a ⊕ b, and any two of a, b and a ⊕ b have one OR."""
         a, b = first & ~ONE, second & ~ONE
-        either = self._symbols[min(a, b, a ^ b), max(a, b, a ^ b)]
+        either = self._symbols[kind_of_product(a, b)]
         return either ^ (0 if second & ONE else a) ^ (0 if first & ONE else b) ^ (first & second & ONE)
+
+
+def kind_of_product(first: int, second: int) -> tuple[int, int]:
+    """The same for two pairs of bits whose products differ only by an XOR of those bits and 1."""
+    a, b = first & ~ONE, second & ~ONE
+    return min(a, b, a ^ b), max(a, b, a ^ b)
 
 
 def traced(gates: list[Named | Other], width: int, clean: Iterable[int]) -> list[Traced]:

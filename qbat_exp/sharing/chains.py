@@ -1,8 +1,12 @@
 """Choose, for one gate, the live products to reuse and the order in which to multiply the rest."""
 
+from collections.abc import Callable
+
 from qbat_exp.sharing.products import Products
 from qbat_exp.sharing.terms import Term
 from qbat_exp.sharing.window import Window
+
+Chooser = Callable[[tuple[Term, ...], int, int, Products, Window], list[Term]]
 
 
 def choose_terms(controls: tuple[Term, ...], gate: int, twins: int, products: Products, window: Window) -> list[Term]:
@@ -16,6 +20,12 @@ def choose_terms(controls: tuple[Term, ...], gate: int, twins: int, products: Pr
     for term in terms:
         sharers &= term.users
     return terms + _most_shared_first(rest, sharers)
+
+
+def in_qubit_order(controls: tuple[Term, ...], gate: int, twins: int, products: Products, window: Window) -> list[Term]:
+    """The same with the highest qubit first, in which a sorted table needs each product of its tree just once."""
+    terms, rest = _reuse(controls, gate, products) if products.budget else ([], list(controls))
+    return terms + sorted(rest, key=lambda literal: -literal.qubit)
 
 
 def _reuse(controls: tuple[Term, ...], gate: int, products: Products) -> tuple[list[Term], list[Term]]:

@@ -7,7 +7,7 @@ Multi-Controlled Cascades", section VI-B, from one cascade to any circuit.
 from collections.abc import Sequence
 
 from qbat_exp.sharing.applying import all_under, under
-from qbat_exp.sharing.chains import choose_terms
+from qbat_exp.sharing.chains import Chooser, choose_terms
 from qbat_exp.sharing.gates import REFLECTIONS, Controlled, Other
 from qbat_exp.sharing.products import Products
 from qbat_exp.sharing.shortening import Group, Shortener
@@ -18,19 +18,26 @@ from qbat_exp.sharing.writer import Named, Writer
 
 
 def hoist(
-    gates: list[Controlled | Other], width: int, ancillas: Sequence[int], native_toffoli: bool
+    gates: list[Controlled | Other],
+    width: int,
+    ancillas: Sequence[int],
+    native_toffoli: bool,
+    choose: Chooser = choose_terms,
 ) -> list[Named | Other]:
     """Equivalent gates, given that the ``ancillas`` start clean. They also end clean."""
     steps, inverted = name_values(gates, width)
     writer = Writer(width)
-    _Hoister(steps, ancillas, writer, native_toffoli).run()
+    _Hoister(steps, ancillas, writer, native_toffoli, choose).run()
     for qubit, parity in enumerate(inverted):
         writer.set_polarity(qubit, parity)
     return writer.gates
 
 
 class _Hoister:
-    def __init__(self, steps: list[Step], ancillas: Sequence[int], writer: Writer, native_toffoli: bool) -> None:
+    def __init__(
+        self, steps: list[Step], ancillas: Sequence[int], writer: Writer, native_toffoli: bool, choose: Chooser
+    ) -> None:
+        self.choose = choose
         self.writer = writer
         self.window = Window(steps)
         self.products = Products(ancillas, self.window, writer, native_toffoli)
@@ -90,7 +97,7 @@ class _Hoister:
         done = window.twins(position)
         if steps := _without_repeats([window.steps[twin] for twin in members(done)]):
             group = Group(1 << position, done, [step.gate for step in steps if isinstance(step.gate, Controlled)])
-            terms = choose_terms(steps[0].controls, group.bit, done, self.products, window)
+            terms = self.choose(steps[0].controls, group.bit, done, self.products, window)
             terms = self.shortener.as_needed(terms, group)
             if found := summed(terms, group, self.products, window):
                 self.products.release_readers_of(found.target)

@@ -22,6 +22,7 @@ IN_CX: Spelling = {
     MAKE_PRIMED: [("cx", (0, 2)), ("t", (2,)), ("cx", (1, 2)), ("tdg", (2,)), ("h", (2,))],
     UNDO_TO_PRIMED: [("h", (2,)), ("t", (2,)), ("cx", (1, 2)), ("tdg", (2,)), ("cx", (0, 2))],
 }
+WITHOUT_PHASES: Spelling = {MAKE: [("rccx", (0, 1, 2)), ("sdg", (2,))], SWITCH: [("cx", (0, 1))]}
 IN_TOFFOLIS: Spelling = {MAKE: [("ccx", (0, 1, 2))], UNDO: [("ccx", (0, 1, 2))], SWITCH: [("cx", (0, 1))]}
 
 

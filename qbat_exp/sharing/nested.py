@@ -9,7 +9,8 @@ from qiskit.transpiler import TranspilerError
 from qbat_exp.sharing.comparator import lacks_carries
 from qbat_exp.sharing.definitions import takes_ancillas
 from qbat_exp.sharing.fallback import synthesis_of
-from qbat_exp.sharing.gates import Other
+from qbat_exp.sharing.flatten import read
+from qbat_exp.sharing.gates import Item, Other
 from qbat_exp.sharing.judging import Tally
 from qbat_exp.sharing.writer import Spliced
 
@@ -31,6 +32,25 @@ def widened(gate: Other, ancillas: int, keep: Collection[str], rewrite: Rewriter
     if isinstance(operation, ControlFlowOp):
         return _blocks(operation, 0 if _jumps(operation) else ancillas, rewrite)
     return _closed(operation, ancillas, keep, rewrite) if takes_ancillas(operation, keep) else None
+
+
+def with_arithmetic_opened(items: list[Item], own: int, spare: int) -> tuple[list[Item], int]:
+    """Closed gates as the Toffolis of their synthesis, and how many ancillas after the ``own`` qubits those take."""
+    opened: list[Item] = []
+    scratch = 0
+    for item in items:
+        if not isinstance(item, Other) or item.standard_name or not takes_ancillas(item.instruction.operation, ()):
+            opened.append(item)
+            continue
+        try:
+            inner = synthesis_of(item.instruction.operation, min(spare, len(item.qubits)))
+        except TranspilerError:
+            opened.append(item)
+            continue
+        placed = QuantumCircuit(own + inner.num_qubits - len(item.qubits))
+        opened += read(placed.compose(inner, [*item.qubits, *range(own, placed.num_qubits)]), ())
+        scratch = max(scratch, placed.num_qubits - own)
+    return opened, scratch
 
 
 def _blocks(operation: ControlFlowOp, ancillas: int, rewrite: Rewriter) -> Widened | None:

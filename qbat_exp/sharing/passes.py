@@ -23,11 +23,11 @@ from qbat_exp.sharing.pairs import relax_given_pairs
 from qbat_exp.sharing.priming import with_ancillas_primed
 from qbat_exp.sharing.tables import in_table_order, with_negations_absorbed
 from qbat_exp.sharing.toffolis import with_cheaper_toffolis
-from qbat_exp.sharing.writer import Named, append_gates, empty_with_ancillas
+from qbat_exp.sharing.writer import Named, append_gates, empty_with_ancillas, width_of
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """The passes build many small tuples and drop few, so Python's collector would take a fifth of the time in vain."""
     was_on = gc.isenabled()
     gc.disable()
@@ -38,7 +38,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def rewritten(
     circuit: QuantumCircuit, spare: int, idle: Sequence[int] = (), keep: Collection[str] = (), primed: bool = True
 ) -> tuple[QuantumCircuit, Tally]:
@@ -65,19 +65,18 @@ def rewritten(
     if not tallies and widest < 2:
         return circuit, given._replace(ours=given.stock)
 
-    gates, phase = flattened(_tidied(items, budget))
+    gates, phase = flattened(tidied(items, budget))
     # Room for two chains of the widest gate. More seldom saves a CX, and every live product slows the search.
     ancillas = first_ancillas(max(needed, 2 * (most_controls(gates) - 1)))
     written, turned = _shared(gates, max(own, 1 + max(ancillas, default=0)), ancillas, "ccx" in keep, primed)
 
-    used = set[int]().union(*{gate.qubits for gate in written})
-    result = empty_with_ancillas(circuit, max(used, default=0) + 1 - own)
+    result = empty_with_ancillas(circuit, width_of(written) - own)
     result.global_phase = phase + turned
     append_gates(result, written)
     return result, Tally.of_all([given._replace(ours=cx_count(written)), *tallies])
 
 
-def _tidied(items: list[Item], budget: int) -> list[Item]:
+def tidied(items: list[Item], budget: int) -> list[Item]:
     """Multiplexors are found before sorting scatters their gates, and again once the frames are written out."""
     items = with_multiplexors(with_negations_absorbed(without_hadamard_frames(items)), budget)
     items = without_inverse_pairs(list[Item](written_out(in_table_order(items))))

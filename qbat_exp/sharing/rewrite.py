@@ -8,17 +8,23 @@ from numbers import Integral
 from qiskit.circuit import QuantumCircuit
 
 from qbat_exp.errors import InputError
+from qbat_exp.sharing.fewest_t import rewritten_for_measurement
 from qbat_exp.sharing.idle import idle_qubits, with_ends_outermost
 from qbat_exp.sharing.judging import beats_stock, compiles_smaller
 from qbat_exp.sharing.passes import rewritten
 from qbat_exp.sharing.stock import stock_on_ancillas
 
 
-def share_controls(circuit: QuantumCircuit, ancillas: int | None = None) -> QuantumCircuit:
+def share_controls(
+    circuit: QuantumCircuit, ancillas: int | None = None, *, uncompute: str = "unitary"
+) -> QuantumCircuit:
     """An equivalent circuit in which controlled gates share the products of their controls.
 
     At most ``ancillas`` qubits are added after the circuit's own; None allows as many as are useful. They must
     start in |0> and they end in |0>. The result is exact on every input, global phase included.
+
+    With ``uncompute="measure"`` it is a dynamic circuit with about half the T gates: each product leaves its ancilla
+    by a measurement, into a new classical register, and a conditional CZ.
 
     >>> circuit = QuantumCircuit(6)
     >>> _ = circuit.mcx([0, 1, 2, 3], 4)
@@ -30,6 +36,10 @@ def share_controls(circuit: QuantumCircuit, ancillas: int | None = None) -> Quan
         raise InputError(f"share_controls needs a QuantumCircuit, not {type(circuit).__name__}")
     if ancillas is not None and (isinstance(ancillas, bool) or not isinstance(ancillas, Integral) or ancillas < 0):
         raise InputError(f"ancillas={ancillas!r} must be a whole number from 0, or None")
+    if uncompute not in ("unitary", "measure"):
+        raise InputError(f"uncompute={uncompute!r} must be 'unitary' or 'measure'")
+    if uncompute == "measure" and ancillas != 0:
+        return rewritten_for_measurement(circuit, None if ancillas is None else int(ancillas))
     return share_on_new_qubits(circuit, ancillas)
 
 

@@ -91,16 +91,23 @@ def append_gates(circuit: QuantumCircuit, gates: list[Named | Other]) -> None:
             )
 
 
+def width_of(gates: list[Named | Other]) -> int:
+    return 1 + max(set[int]().union(*{gate.qubits for gate in gates}), default=-1)
+
+
 def empty_with_ancillas(circuit: QuantumCircuit, count: int) -> QuantumCircuit:
     """The circuit's registers, variables and phase, then a register of ancillas if there are any."""
     result = circuit.copy_empty_like()
     if count > 0:
-        taken = {item.name for item in (*circuit.qregs, *circuit.cregs, *circuit.iter_vars())}
-        name = "shared"
-        while name in taken:
-            name += "_"
-        result.add_register(AncillaRegister(count, name))
+        result.add_register(AncillaRegister(count, unused_name(circuit, "shared")))
     return result
+
+
+def unused_name(circuit: QuantumCircuit, name: str) -> str:
+    taken = {item.name for item in (*circuit.qregs, *circuit.cregs, *circuit.iter_vars())}
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _instruction(gate: Named, qubits: Sequence[Qubit]) -> CircuitInstruction:

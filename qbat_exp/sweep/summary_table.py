@@ -20,6 +20,8 @@ class Ended(NamedTuple):
 
 def table(ended: Sequence[Ended]) -> list[str]:
     """A row for each configuration, over its seeds. Too many become columns, or else medians."""
+    if any("uncompute" in run.factors for run in ended):  # a point leaves out this factor's default
+        ended = [Ended({"uncompute": "unitary"} | factors, outcome) for factors, outcome in ended]
     varied = [key for key in FACTORS if len({run.factors[key] for run in ended if key in run.factors}) > 1]
     keys = [key for key in varied if key != "seed"]
     keys = keys or ["m" if any("m" in run.factors for run in ended) else "circuit.path"]

@@ -22,6 +22,7 @@ _COLUMNS = {
     "tags.`verification.proved`": 150,
     "params.`circuit`": 90,
     "params.`synthesis`": 95,
+    "params.`uncompute`": 100,
     "params.`topology`": 95,
     "params.`topology.name`": 120,
     "params.`direction`": 90,

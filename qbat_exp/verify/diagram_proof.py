@@ -28,7 +28,7 @@ class DiagramProof:
     def verdict(self) -> Verdict:
         self._state.run(self.miter.round_trip)
         leaks = [self._leak(cluster) for cluster in dict.fromkeys(self._state.clusters)]
-        found, _, where = max(leaks, key=lambda leak: leak[0])
+        found, _, where = max(leaks, key=lambda leak: leak[0], default=(0.0, 0.0, dict[int, bool]()))
         shown = [where]
         at_most = sum(leak[1] for leak in leaks)
         if max(found - self._state.error, 0) ** 2 <= APPROXIMATE_UP_TO:

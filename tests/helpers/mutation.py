@@ -1,5 +1,6 @@
 """Small random changes to files and to circuits."""
 
+from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import CXGate, RZGate, SXGate, XGate
 
 
@@ -15,20 +16,22 @@ def mutated(data, rng):
 
 
 def mutate(circuit, rng):
-    mutant = circuit.copy()
-    index = rng.randrange(len(mutant.data))
-    gate = mutant.data[index]
+    mutant, steps = circuit.copy_empty_like(), list(circuit.data)
+    index = rng.randrange(len(steps))
+    gate = steps[index]
     kind = rng.choice(["delete", "delete", "insert", "turn", "exchange", "pair"])
     if kind == "delete":
-        del mutant.data[index]
+        del steps[index]
     elif kind == "insert":
         added = rng.choice([XGate(), SXGate(), RZGate(rng.uniform(0.1, 3)), RZGate(1e-3), CXGate()])
-        mutant.data.insert(index, gate.replace(operation=added, qubits=rng.sample(mutant.qubits, added.num_qubits)))
+        steps.insert(index, CircuitInstruction(added, rng.sample(mutant.qubits, added.num_qubits)))
     elif kind == "turn":
-        mutant.data[index] = gate.replace(qubits=gate.qubits[::-1])
+        steps[index] = gate.replace(qubits=gate.qubits[::-1])
     elif kind == "exchange":
-        mutant.data[index - 1], mutant.data[index] = gate, mutant.data[index - 1]
+        steps[index - 1], steps[index] = gate, steps[index - 1]
     else:
-        mutant.data.insert(index, gate)
-        mutant.data.insert(index, gate)
+        steps.insert(index, gate)
+        steps.insert(index, gate)
+    for step in steps:
+        mutant.append(step)
     return mutant

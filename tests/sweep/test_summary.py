@@ -37,3 +37,9 @@ def test_more_variants_than_columns_still_show_every_value():
     assert "hoisted ring 21 (2 to 40) 1 20 passed (proved)" in words(circuit_path=range(1, 21), **variants)
     many = words(m=range(1, 21), **variants, width=["common", "natural"], layout=["a", "b", "c"])
     assert "synthesis=hoisted 21 (2 to 40) 1 360 passed (proved)" in many and len(many) == 13
+
+
+def test_runs_that_measure_are_not_pooled_with_those_that_do_not():
+    points = [({"m": 30}, 194), ({"m": 30, "uncompute": "measure"}, 141)]
+    lines = table([Ended(factors, Outcome("passed", cx, 1, "", True)) for factors, cx in points])
+    assert [line.split()[:2] for line in lines] == [["uncompute", "cx"], ["unitary", "194"], ["measure", "141"]]

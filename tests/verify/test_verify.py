@@ -144,6 +144,10 @@ def test_the_same_seed_gives_the_same_verdict():
     assert verify_successor(compiled, 19, seed=4) == verify_successor(compiled, 19, seed=4)
 
 
+def test_circuits_without_qubits_are_equal():
+    assert verify_equivalent(QuantumCircuit(), QuantumCircuit()).status == "passed"
+
+
 def test_verify_none_is_skipped():
     result = run(Point(verify="none"))
     assert (result.verdict.status, result.proof) == ("skipped", "skipped")

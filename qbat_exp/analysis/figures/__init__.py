@@ -31,7 +31,11 @@ FIGURES = {
     "8": Recipe(sensitivity.roots, "CX on heavy-hex subgraphs of one size, grown from different roots."),
     "9": Recipe(sensitivity.simulation_cost, "The cost of checking A1 with a statevector, in Qiskit Aer on a CPU."),
     "cx": Recipe(sweep.cx_against_m, f"CX against m, for what the store holds. {_BAND}"),
-    "frontier": Recipe(beyond.frontier, "Every exact successor at m = 30: the median, and the range over seeds."),
+    "frontier": Recipe(
+        beyond.frontier,
+        "Every exact successor at m = 30: the median, and the range over seeds. Diamonds are the "
+        "counts of the paper, and of Qrisp's and PennyLane's own adders.",
+    ),
     "circuits": Recipe(beyond.circuits, "What ordering and hoisting save on circuits read from files."),
     "devices": Recipe(beyond.devices, f"The successor on recorded devices. No circuit ran on hardware. {_BAND}"),
     "synthesis_families": Recipe(beyond.synthesis_families, "Both orders under each synthesis, on full connectivity."),

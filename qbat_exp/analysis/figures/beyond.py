@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from .. import labels
 from ..comparisons import METHODS, STOCK, file_runs, frontier_runs
-from ..published import NAM
+from ..published import NAM, PEERS
 from ..selection import Runs, planned, some, where
 from .style import BLACK, BLUE, GREEN, ORANGE, VERMILION, curve, legend, logarithmic, panels, whisker
 
@@ -30,41 +30,49 @@ _LEAST_SUCCESS = 1e-4
 def frontier(runs: Runs) -> Figure:
     found = frontier_runs(runs)
     devices = {name: part for key, name in labels.TOPOLOGIES.items() if len(part := where(found, topology=key))}
-    heights = [part.construction.nunique() + 0.4 for part in devices.values()]
+    peers = PEERS if (found.uncompute != "").any() else {}
+    heights = [part.construction.nunique() + len(peers) * (name == "Full") + 0.4 for name, part in devices.items()]
     height = 0.9 + 0.155 * sum(heights) + 0.25 * len(devices)
     figure, axes = panels(
-        3, height, len(devices), sharex="col", sharey="row", height_ratios=heights, width_ratios=[5, 4, 2]
+        4, height, len(devices), sharex="col", sharey="row", height_ratios=heights, width_ratios=[7, 5, 3, 2]
     )
-    metrics = {"cx": "CX gates", "depth": "Depth", "qubits": "Qubits"}
-    for (device, part), row in zip(devices.items(), axes.reshape(-1, 3), strict=True):
-        groups = list(part.groupby("construction", sort=False))
+    metrics = {"cx": "CX gates", "depth": "Depth", "t_count": "T gates", "qubits": "Qubits"}
+    beside: dict[str, Any] = {"xytext": (5, 0), "textcoords": "offset points", "va": "center", "size": 6.5}
+    for (device, part), row in zip(devices.items(), axes.reshape(-1, 4), strict=True):
+        groups, quoted = list(part.groupby("construction", sort=False)), peers if device == "Full" else {}
         for panel, metric in zip(row, metrics, strict=True):
             for place, (name, group) in enumerate(groups):
+                if group[metric].isna().all():
+                    continue
                 colour, marker = _KINDS[_kind(name)]
                 median, paper = group[metric].median(), group.paper.dropna().tolist()[: int(metric == "cx")]
                 whisker(panel, place, group[metric].tolist(), flat=True, colour=colour)
                 panel.plot(median, place, marker, color=colour, markersize=4)
                 panel.plot(paper, [place] * len(paper), **_PAPER)
-                beside = max([group[metric].max(), *paper]), place
                 text = labels.number(median) + "".join(f" (paper {labels.number(count)})" for count in paper)
-                panel.annotate(text, beside, (5, 0), textcoords="offset points", va="center", size=6.5)
+                panel.annotate(text, (max([group[metric].max(), *paper]), place), **beside)
+            for place, counts in enumerate(quoted.values(), start=len(groups)):
+                if metric in counts:
+                    panel.plot(counts[metric], place, **_PAPER)
+                    panel.annotate(str(counts[metric]), (counts[metric], place), **beside)
             panel.grid(False, axis="y")
-        row[0].set_yticks(range(len(groups)), [name for name, _ in groups])
-        row[0].set_ylim(len(groups) - 0.3, -0.7)
+        names = [*(name for name, _ in groups), *quoted]
+        row[0].set_yticks(range(len(names)), names)
+        row[0].set_ylim(len(names) - 0.3, -0.7)
         row[0].set_title(device, loc="left")
-    for panel, (metric, name) in zip(axes[-3:], metrics.items(), strict=True):
+    for panel, (metric, name) in zip(axes[-4:], metrics.items(), strict=True):
         panel.set_xlabel(name)
         if metric == "qubits":
-            panel.set_xlim(0, 1.35 * found.qubits.max())
+            panel.set_xlim(0, 1.6 * found.qubits.max())
             panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-        else:
+        elif found[metric].notna().any():
             shown = found[[metric, "paper"] if metric == "cx" else [metric]]
-            panel.set_xlim(0.7 * shown.min(axis=None), 9 * shown.max(axis=None))
+            panel.set_xlim(0.7 * shown.min(axis=None), (5 if metric == "t_count" else 14) * shown.max(axis=None))
             logarithmic(panel.xaxis)
             panel.xaxis.set_major_locator(LogLocator())
             panel.xaxis.set_major_formatter(EngFormatter(sep=""))
     kinds = [Line2D([], [], color=c, marker=marker, markersize=4, label=name) for name, (c, marker) in _KINDS.items()]
-    legend(figure, [*kinds, Line2D([], [], label="The paper's own count", **_PAPER)])
+    legend(figure, [*kinds, Line2D([], [], label="Their own count", **_PAPER)])
     return figure
 
 
@@ -144,4 +152,5 @@ def synthesis_families(runs: Runs) -> Figure:
 def _kind(construction: str) -> str:
     if construction.startswith(STOCK):
         return STOCK
-    return "In the paper" if construction.startswith(("QBAT A", "inc_rc", "inc_opt")) else "Beyond the paper"
+    in_the_paper = construction.startswith(("QBAT A", "inc_rc", "inc_opt")) and not construction.endswith("measuring")
+    return "In the paper" if in_the_paper else "Beyond the paper"

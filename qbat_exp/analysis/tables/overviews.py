@@ -7,7 +7,7 @@ from qbat_exp.experiment.studies import STUDIES
 from .. import labels
 from ..claims import assess_all, headline
 from ..comparisons import FRONTIER_M, METHODS, file_runs, frontier_runs
-from ..published import CREDIT, NAM
+from ..published import CREDIT, NAM, PEER_CREDIT, PEERS
 from ..selection import Runs, planned, sampled, where
 from .derived import grades
 from .table import Table
@@ -30,6 +30,7 @@ def frontier(runs: Runs) -> Table:
             "Qubits": group.qubits.max(),
             "T count": group.t_count.median(),
             "T depth": group.t_depth.median(),
+            "Measurements": group.measurements.median(),
             "Verification": grades(group),
         }
         for topology, name in labels.TOPOLOGIES.items()
@@ -39,6 +40,9 @@ def frontier(runs: Runs) -> Table:
         "CX and depth are medians over seeds, in direction L unless marked R. Stock Qiskit is `synthesis=qiskit`.",
         "T gates are counted before routing, once inverse pairs are removed. A circuit with other angles has none.",
     ]
+    if (found.uncompute != "").any():
+        quoted = "; ".join(f"{name}: {counts['cx']} CX and {counts['t_count']} T" for name, counts in PEERS.items())
+        notes += ["A row that measures counts every conditional gate.", f"{quoted}. {PEER_CREDIT}"]
     return Table(f"Every exact successor at m = {FRONTIER_M}", rows, notes=notes)
 
 

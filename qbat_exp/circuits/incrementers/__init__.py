@@ -4,6 +4,8 @@ The carry and Fourier circuits are the baselines of Wei-Chang Yeh, "Shared-End-F
 Multi-Controlled Cascades", III-G.
 """
 
+from dataclasses import replace
+
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.circuit.library import CCXGate, RCCXGate
@@ -16,13 +18,13 @@ from qbat_exp.circuits.incrementers.low_ancilla import low_ancilla_incrementer
 
 
 @construction("inc_rc", cx=lambda m: 11 * m - 28)
-def inc_rc(m: int, direction: str, predicate: int | None) -> Construction:
-    return _ripple_carry(m, direction, CCXGate(), predicate)
+def inc_rc(m: int, direction: str, predicate: int | None, uncompute: str | None) -> Construction:
+    return _uncomputed(_ripple_carry(m, direction, CCXGate(), predicate), uncompute)
 
 
 @construction("inc_opt", cx=lambda m: 7 * m - 16)
-def inc_opt(m: int, direction: str, predicate: int | None) -> Construction:
-    return _ripple_carry(m, direction, RCCXGate(), predicate)
+def inc_opt(m: int, direction: str, predicate: int | None, uncompute: str | None) -> Construction:
+    return _uncomputed(_ripple_carry(m, direction, RCCXGate(), predicate), uncompute)
 
 
 @construction("inc_qft")
@@ -44,13 +46,22 @@ def inc_native(m: int, direction: str, topology: CouplingMap) -> Construction:
 
 
 @construction("inc_log_depth")
-def inc_log_depth(m: int, direction: str) -> Construction:
-    return Construction(log_depth_incrementer(m, direction), rule=Rule(m, direction))
+def inc_log_depth(m: int, direction: str, uncompute: str | None) -> Construction:
+    return _uncomputed(Construction(log_depth_incrementer(m, direction), rule=Rule(m, direction)), uncompute)
 
 
 @construction("inc_low_ancilla")
 def inc_low_ancilla(m: int, direction: str) -> Construction:
     return Construction(low_ancilla_incrementer(m, direction), rule=Rule(m, direction))
+
+
+def _uncomputed(built: Construction, uncompute: str | None) -> Construction:
+    if uncompute != "measure" or built.rule is None:
+        return built
+    from qbat_exp.sharing.measuring import with_carries_measured
+
+    carries = range(built.rule.m, built.circuit.num_qubits - len(built.rule.flags))
+    return replace(built, circuit=with_carries_measured(built.circuit, carries))
 
 
 def _ripple_carry(m: int, direction: str, toffoli: Gate, flagged: int | None) -> Construction:
