@@ -71,7 +71,7 @@ def points(path, syntheses=("qiskit", "hoisted")):
 def table():
     command("runs/mlflow.db", "tables", "circuits")
     with open("tables/circuits.csv") as file:
-        return list(csv.reader(file))[1:]
+        return [row[:3] for row in csv.reader(file)][1:]
 
 
 def test_the_table_shows_the_version_swept_last_reused_or_not(sweep, tmp_path):
