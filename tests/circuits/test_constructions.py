@@ -17,7 +17,7 @@ from qbat_exp.devices.topologies import TOPOLOGIES
 
 SIZED = [name for name, builder in BUILDERS.items() if "m" in builder.uses]
 EXACT_SUCCESSORS = [name for name in SIZED if name not in ("disjoint", "inc_aqft")]
-DEVICES = [name for name in TOPOLOGIES if name != "file"]
+DEVICES = [name for name in TOPOLOGIES if name not in ("file", "backend")]
 papers_qiskit = pytest.mark.skipif(qiskit.__version__ != "2.5.2", reason="the paper's figure is for Qiskit 2.5.2")
 
 
