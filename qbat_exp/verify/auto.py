@@ -7,6 +7,7 @@ from itertools import chain
 from typing import NoReturn
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from qbat_exp.verify.dense import Dense
 from qbat_exp.verify.diagram_proof import DiagramProof
@@ -18,6 +19,8 @@ from qbat_exp.verify.sampling import check_sample
 from qbat_exp.verify.task import Mismatch, Task
 from qbat_exp.verify.tensor_proof import prove_operator
 from qbat_exp.verify.verdict import Doubt, GaveUp, LimitReached, Verdict
+
+_THREAD_POOLS = ThreadpoolController()
 
 
 def concluded(method: Callable[[], Verdict]) -> Verdict:
@@ -124,7 +127,9 @@ class _Attempts:
         """None if the method gives up, or if what it finds on the miter does not carry over to the task."""
         proves, refutes = (miter.proves, miter.refutes) if miter else (True, True)
         try:
-            verdict = method()
+            # The matrices are small. On a busy machine BLAS threads wait for each other, until the clock runs out.
+            with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+                verdict = method()
         except GaveUp as cause:
             self._causes.setdefault(name, str(cause))
             self._doubted |= refutes and isinstance(cause, Doubt)

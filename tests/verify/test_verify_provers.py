@@ -9,6 +9,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import CUGate
 from qiskit.quantum_info import Operator
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks import mutants
 from benchmarks.mutants import counter, grover, network, oracle, translated, walk
@@ -183,3 +184,14 @@ def test_any_basis_is_proved(basis):
     compile_to = partial(transpile, basis_gates=basis, qubits_initially_zero=False, seed_transpiler=1)
     verdict = verify_successor(compile_to(share_controls(counter(20, None))), 20)
     assert (verdict.status, verdict.proved) == ("passed", True)
+
+
+def test_a_method_gets_one_blas_thread_and_the_caller_gets_its_own_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen, verdict = [], DiagramProof.verdict
+    monkeypatch.setattr(DiagramProof, "verdict", lambda proof: seen.append(threads()) or verdict(proof))
+    with threadpool_limits(2, "blas"):
+        assert verify_equivalent(QuantumCircuit(2), QuantumCircuit(2)).proved
+        assert (seen, threads()) == ([{1}], {2})
