@@ -18,7 +18,7 @@ from qbat_exp.verify.qcec import prove_by_qcec
 from qbat_exp.verify.sampling import check_sample
 from qbat_exp.verify.task import Mismatch, Task
 from qbat_exp.verify.tensor_proof import prove_operator
-from qbat_exp.verify.verdict import Doubt, GaveUp, LimitReached, Verdict
+from qbat_exp.verify.verdict import Doubt, Entangled, GaveUp, LimitReached, Verdict
 
 _THREAD_POOLS = ThreadpoolController()
 
@@ -71,7 +71,7 @@ class _Attempts:
         self._task, self._seed = task, seed
         self._causes: dict[str, str] = {}
         self._proofs: list[DiagramProof] = []
-        self._doubted = False
+        self._doubted = self._entangles = False
 
     def by_diagrams(self) -> Verdict | None:
         for miter in miters(self._task):
@@ -92,7 +92,7 @@ class _Attempts:
         sample_first = telling is not None and telling.miter.classical
         if not sample_first and (verdict := self._by_operators()):
             return verdict
-        sampled = self._try("sample", partial(self._sample, telling), telling.miter) if telling else None
+        sampled = self._try("sample", partial(self._sample, telling, thrifty), telling.miter) if telling else None
         if sampled and (sampled.proved or (thrifty and not self._doubted)):
             return sampled
         # The operators' bounds are too loose for an error that the sample has seen already.
@@ -119,9 +119,9 @@ class _Attempts:
                 return verdict
         return None
 
-    def _sample(self, proof: DiagramProof) -> Verdict:
+    def _sample(self, proof: DiagramProof, thrifty: bool) -> Verdict:
         suspects = proof.suspects() if proof.miter.classical else np.zeros((self._task.width, 0), bool)
-        return check_sample(proof.miter, self._seed, suspects)
+        return check_sample(proof.miter, self._seed, suspects, self._entangles and not thrifty)
 
     def _try(self, name: str, method: Callable[[], Verdict], miter: Miter | None = None) -> Verdict | None:
         """None if the method gives up, or if what it finds on the miter does not carry over to the task."""
@@ -133,5 +133,6 @@ class _Attempts:
         except GaveUp as cause:
             self._causes.setdefault(name, str(cause))
             self._doubted |= refutes and isinstance(cause, Doubt)
+            self._entangles |= refutes and isinstance(cause, Entangled)
             return None
         return verdict if (refutes if verdict.status == "failed" else proves) else None

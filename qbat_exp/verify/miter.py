@@ -97,6 +97,8 @@ def miters(task: Task) -> Iterator[Miter]:
     yield replace(forwards, refutes=not task.measured)
     if task.measured:
         yield undone_first(task)
+    elif forwards.frame and forwards.classical:  # a gate that the source lacks may be classical only outside the frame
+        yield Miter(task, task.gates, task.source, task.free)
     if _relaxed(task) != task.free:
         yield replace(_forwards(task, _relaxed(task)), refutes=False)
 

@@ -14,8 +14,12 @@ _FEWEST_INPUTS, _MOST_INPUTS = 256, 2**16
 _EXHAUSTIVE_WORK = 3e8
 
 
-def check_sample(miter: Miter, seed: int, suspects: np.ndarray) -> Verdict:
-    """`suspects` are tried first. Raises GaveUp if no fault shows and the sample is not thorough enough."""
+def check_sample(miter: Miter, seed: int, suspects: np.ndarray, entangles: bool = False) -> Verdict:
+    """`suspects` are tried first. Raises GaveUp if no fault shows and the sample is not thorough enough.
+
+    `entangles` says that some input is known to entangle many qubits, as under a wide gate with a control in
+    superposition. A classical source has no such gate, so the sample cannot be aimed at it.
+    """
     sample = _sample(miter, seed)
     if _is_exhaustive(miter, sample.inputs.shape[1]):
         suspects = suspects[:, :0]
@@ -36,8 +40,10 @@ def check_sample(miter: Miter, seed: int, suspects: np.ndarray) -> Verdict:
         return _exhaustive(trial, verdict)
     if not settled:
         raise GaveUp("the circuit entangles its basis inputs too much")
-    if not miter.classical:  # even one of narrow gates, which may spell a wide one out
+    if miter.frame or not miter.classical:  # even one of narrow gates, which may spell a wide one out
         raise GaveUp("no fault showed, but inputs cannot be aimed at the gates of a source that makes superpositions")
+    if entangles:
+        raise GaveUp("no fault showed, but inputs cannot be aimed at the gates of a circuit that entangles them")
     if sample.missed:
         wires = list(miter.rule[sample.missed[0].gate].wires)
         raise GaveUp(f"no input was found that fires, and that each control stops, the gate on qubits {wires}")

@@ -16,7 +16,7 @@ from qbat_exp.verify.diagrams import CONSTANT, example, relabel, variable
 from qbat_exp.verify.gates import Gate
 from qbat_exp.verify.phases import PhaseSum, meet_within
 from qbat_exp.verify.states import absorb, apply, distinct, factored, joined
-from qbat_exp.verify.verdict import Budget, GaveUp
+from qbat_exp.verify.verdict import Budget, Entangled, GaveUp
 
 _TOLERANCE = 1e-9  # states nearer than this count as one
 _WIDEST_CLUSTER = 7
@@ -106,7 +106,7 @@ class SymbolicState:
         whole, *others = dict.fromkeys([self.clusters[wire] for wire in wires])
         for other in others:
             if len(whole.wires) + len(other.wires) > self._widest:
-                raise GaveUp(f"a basis input entangles more than {self._widest} qubits")
+                raise Entangled(f"a basis input entangles more than {self._widest} qubits")
             nodes, pairs = meet_within(whole.nodes, other.nodes, self._budget)
             if len(pairs) > _MOST_PARTS:
                 raise GaveUp(f"a few qubits take more than {_MOST_PARTS:,} states")

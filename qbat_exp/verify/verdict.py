@@ -55,6 +55,10 @@ class Doubt(GaveUp):
     """A method saw a difference that it could not grade. No sample may overrule that."""
 
 
+class Entangled(GaveUp):
+    """Some basis input entangles more qubits than the decision diagrams hold together."""
+
+
 class LimitReached(Exception):
     """The whole check cannot go on within its memory or time."""
 

@@ -164,6 +164,23 @@ def test_a_sample_that_cannot_fire_a_wide_gate_does_not_pass():
         check_sample(miter, 0, np.zeros((miter.task.width, 0), bool))
 
 
+def test_a_stray_gate_under_the_target_of_an_oracle_fails():
+    verdict = mutants.judged(oracle, mutants.one_pattern, 103)
+    assert (verdict.status, verdict.proved) == ("failed", True)
+
+
+@pytest.mark.parametrize("make", [counter, oracle])
+@pytest.mark.parametrize("turned", [[0], [17]], ids=str)
+def test_a_stray_gate_with_controls_in_superposition_never_passes(make, turned, monkeypatch):
+    monkeypatch.setattr(auto._Attempts, "_by_operators", lambda _: None)
+    source = make(30, random.Random(0))
+    faulty = source.copy()
+    faulty.h(turned)
+    faulty.mcx(list(range(28)), 28, ctrl_state=0x5A3C96E)
+    faulty.h(turned)
+    assert verify_equivalent(translated(share_controls(faulty)), source).status in ("failed", "inconclusive")
+
+
 def test_without_a_proof_a_source_with_superpositions_is_inconclusive(monkeypatch):
     def give_up(*_):
         raise GaveUp("it is switched off")
