@@ -50,7 +50,17 @@ def share_on_new_qubits(circuit: QuantumCircuit, ancillas: int | None, primed: b
     if shared is circuit:
         return circuit.copy()
     stock = cache(partial(stock_on_ancillas, circuit, budget))
-    wins = beats_stock(tally, budget, lambda: compiles_smaller(shared, stock(), 3, initially_zero=False))
+
+    def trial() -> bool | None:
+        """Priming moves products to other ancillas, which can hide a CX that the optimiser finds in stock's gates."""
+        nonlocal shared
+        smaller = compiles_smaller(shared, stock(), 3, initially_zero=False)
+        if smaller is not False or not primed:
+            return smaller
+        shared, _ = rewritten(circuit, budget, primed=False)
+        return compiles_smaller(shared, stock(), 3, initially_zero=False)
+
+    wins = beats_stock(tally, budget, trial)
     return shared if wins else stock()
 
 

@@ -8,6 +8,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import library as gates
 
+from benchmarks.mutants import grover, translated
 from helpers.any_gate import any_circuit
 from helpers.circuits import assert_same_action, cascade, compiled, cx, with_idle
 from helpers.paths import SHARED
@@ -208,3 +209,11 @@ def test_the_toffoli_benchmark_is_below_nam(ending):
     ratios = [proved_cx(read_circuit(TOFFOLI / f"{name}.{ending}"), 0) / nam for name, (nam, *_) in BENCHMARK.items()]
     assert max(ratios) <= 1
     assert geometric_mean(ratios) <= 0.85
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_grover_step_keeps_the_chain_that_ties_with_stock_and_routes_better(seed):
+    source = grover(20, random.Random(seed))
+    ours, stock = share_controls(source), default_synthesis(source, 17)
+    assert cx(ours) <= cx(stock)
+    assert translated(ours, line=True).count_ops()["cx"] < 0.6 * translated(stock, line=True).count_ops()["cx"]
