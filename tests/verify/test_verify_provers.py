@@ -210,5 +210,7 @@ def test_a_method_gets_one_blas_thread_and_the_caller_gets_its_own_back(monkeypa
     seen, verdict = [], DiagramProof.verdict
     monkeypatch.setattr(DiagramProof, "verdict", lambda proof: seen.append(threads()) or verdict(proof))
     with threadpool_limits(2, "blas"):
+        before = threads()  # Aer's BLAS, if it is loaded, is built for one thread
+        assert 2 in before
         assert verify_equivalent(QuantumCircuit(2), QuantumCircuit(2)).proved
-        assert (seen, threads()) == ([{1}], {2})
+        assert (seen, threads()) == ([{1}], before)
