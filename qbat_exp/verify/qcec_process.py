@@ -10,6 +10,7 @@ from mqt.core.ir.operations import Control, OpType, StandardOperation
 from mqt.qcec.pyqcec import Configuration, EquivalenceCheckingManager
 
 _MOST_NODES = 3000
+_ROUNDING = 1e-11
 
 
 def computation(gates: list, width: int, free: int) -> QuantumComputation:
@@ -30,24 +31,35 @@ def spread(gates: list, length: int) -> list:
     return steps
 
 
-def stays_small(source: QuantumComputation, circuit: QuantumComputation, free: int, work: float) -> bool:
-    """QCEC counts no work. So its product is rehearsed, with the nodes counted, and every machine stops alike."""
+def obstacle(source: QuantumComputation, circuit: QuantumComputation, free: int, work: float) -> str | None:
+    """Rehearse QCEC's product, and say what stands in the way of believing its "equivalent".
+
+    QCEC counts no work, so the nodes are counted here, and every machine stops alike. It also accepts a product whose
+    entries are all near the identity's, as those of a Grover step for the wrong item are. Here it must be the identity.
+    """
     package = DDPackage(source.num_qubits)
     product = package.identity()
     for wire in range(free, source.num_qubits):
         product = package.matrix_multiply(package.single_qubit_gate(np.diag([1, 0j]), wire), product)
     package.inc_ref_mat(product)
-    for undone, done in zip(source, circuit, strict=True):
+    identity_size = product.size()
+    steps = [(done, undone, False) for done, undone in zip(circuit, source, strict=True)]
+    if any(wire >= free for gate in source for wire in gate.get_used_qubits()):
+        # The source has moved the subspace in which the clean qubits are |0>, so take it back.
+        steps += [(gate, gate, True) for gate in reversed(list(source))]
+    for left, right, backwards in steps:
         before = product
-        product = package.matrix_multiply(product, package.from_operation(undone, invert=True))
-        product = package.matrix_multiply(package.from_operation(done), product)
+        product = package.matrix_multiply(product, package.from_operation(right, invert=not backwards))
+        product = package.matrix_multiply(package.from_operation(left, invert=backwards), product)
         package.inc_ref_mat(product)
         package.dec_ref_mat(before)
         package.garbage_collect()
         work -= product.size()
         if work < 0 or product.size() > _MOST_NODES:
-            return False
-    return True
+            return "its diagram grows too large"
+    # Each clean qubit needs a node, and a qubit without one is left alone.
+    kept = abs(product.get_entry(source.num_qubits, 0, 0))
+    return None if product.size() == identity_size and kept > 1 - _ROUNDING else "its product is not the identity"
 
 
 def answer(sides: list, width: int, free: int, tolerance: float, work: float | None) -> str:
@@ -58,8 +70,8 @@ def answer(sides: list, width: int, free: int, tolerance: float, work: float | N
         rewrites = options.optimizations
         rewrites.fuse_single_qubit_gates = rewrites.reconstruct_swaps = rewrites.reorder_operations = False
     source, circuit = (computation(gates, width, free) for gates in sides)
-    if work is not None and not stays_small(source, circuit, free, work):
-        return "its diagram grows too large"
+    if work is not None and (cause := obstacle(source, circuit, free, work)):
+        return cause
     execution = options.execution
     execution.parallel = execution.run_simulation_checker = execution.run_zx_checker = False
     options.functionality.trace_threshold = tolerance

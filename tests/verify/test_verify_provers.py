@@ -118,8 +118,21 @@ def test_qcec_proves_many_grover_steps_but_not_with_an_ancilla_left_dirty():
     verdict = verify_equivalent(compiled, source)
     assert (verdict.status, verdict.method, verdict.proved) == ("passed", "qcec", True)
     compiled.cx(0, 11)
-    with pytest.raises(GaveUp, match="not equivalent"):
+    with pytest.raises(GaveUp, match="not the identity"):
         prove_by_qcec(task_of(compiled, source))
+
+
+@pytest.mark.parametrize("clean", [[], [3]])
+@pytest.mark.parametrize("bits", [21, 24])
+def test_qcec_is_not_believed_on_a_fault_that_is_small_in_every_entry(bits, clean):
+    source, wrong = (QuantumCircuit(bits) for _ in range(2))
+    for circuit, item in ((source, 0), (wrong, 2)):
+        circuit.h(circuit.qubits)
+        circuit.compose(oracle(bits, None, item), inplace=True)
+        circuit.h(circuit.qubits)
+    assert prove_by_qcec(equivalence_task(source, source, (), clean, Limits())).proved
+    with pytest.raises(GaveUp, match="not the identity"):
+        prove_by_qcec(equivalence_task(wrong, source, (), clean, Limits()))
 
 
 @pytest.mark.parametrize(("limits", "told"), [({"max_gb": 0.005}, "more than 0.005 GB"), ({}, "time limit")])
