@@ -52,10 +52,11 @@ def test_rows_computed_again_have_the_same_counts(study):
         assert all(metrics[name] == int(row[name]) for name in ("cx", "depth", "cx_pre", "depth_pre"))
 
 
-def test_the_readme_gives_the_verdicts_of_the_shipped_rows(whole):
-    readme = " ".join((CHECKOUT / "README.md").read_text().split())
-    for verdict, count in tally(whole).items():
-        assert f"| {verdict} | {count} |" in readme
+def test_the_docs_give_the_verdicts_of_the_shipped_rows(whole):
+    counts, results = tally(whole), (CHECKOUT / "docs" / "results.md").read_text()
+    for verdict, count in counts.items():
+        assert f"| {verdict} | {count} |" in results
+    assert f"{len(whole)} numerical claims, {counts['differs']} differ" in (CHECKOUT / "README.md").read_text()
 
 
 def test_a_scattering_of_rows_gets_no_verdict_that_the_whole_would_not_give(whole):
