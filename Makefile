@@ -18,6 +18,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PY := $(VENV)/bin/python
 INSTALL := $(PY) -m pip install --quiet --no-compile
 QBAT := $(PY) -m qbat_exp
+PARALLEL_TESTS := $(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 INSTALLED := $(VENV)/installed
 LAUNCHER := $(if $(findstring submitit,$(ARGS)),-slurm,$(if $(findstring joblib,$(ARGS)),-test))
 ENV := $(INSTALLED)$(LAUNCHER)
@@ -36,13 +37,13 @@ QISKIT_TESTS := circuits/test_constructions.py circuits/test_stock.py compiler s
 # A sweep uses every core already.
 .NOTPARALLEL:
 .PHONY: help env sweep ui quick paper $(STUDIES) synthesis_families circuits devices reference figures $(FIGURES) tables \
-	$(TABLES) report export import test test-qiskit26 test-slurm test-install test-large lint bench bench-scaling \
-	bench-verify bench-mutants bench-devices test-ibm
+	$(TABLES) report export import test test-faults test-qiskit26 test-slurm test-install test-large lint bench \
+	bench-scaling bench-verify bench-mutants bench-devices test-ibm
 
 define HELP
 Run (ARGS="m=4..12 dry_run=true" narrows or varies any sweep)
   sweep                the main job: m=4..30 on a line
-  quick                a slice of every study, in about five minutes
+  quick                a slice of every study, in about three minutes
   paper                every study, then figures, tables and report; takes hours, and resumes
   production mirror mechanism generality arithmetic predicate placement roots coherent frontier
                        one study
@@ -60,6 +61,7 @@ Develop
   env                  .venv with the developers' tools; other targets install only what they need
   test                 the tests, in about five minutes
   lint                 ruff, mypy and the direction of imports
+  test-faults          sweeps that are killed, interrupted, starved or cut off from their server
   test-qiskit26        the tests that depend on Qiskit, under 2.6
   test-ibm             on recorded IBM devices; installs the extra ibm
   test-slurm           against a one-node Slurm, which it starts and stops
@@ -125,7 +127,10 @@ import: $(ENV)
 	$(QBAT) import -- "$$BUNDLE"
 
 test: $(TEST_ENV)
-	$(PY) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PARALLEL_TESTS)
+
+test-faults: $(TEST_ENV)
+	$(PARALLEL_TESTS) -m faults
 
 test-qiskit26: $(TEST_ENV) $(NEWER_QISKIT)
 	$(ON_NEWER_QISKIT) $(PY) -m pytest -q $(addprefix tests/,$(QISKIT_TESTS))

@@ -1,5 +1,5 @@
 # @package _global_
-# A slice of every study that needs no files and no extra, in about five minutes on two cores. The full studies reuse its runs.
+# A slice of every study that needs no files and no extra, in about three minutes on two cores. The full studies reuse its runs.
 grids:
   - &production
     m: 4,6,8,12,16,20,30

@@ -10,6 +10,8 @@ import pytest
 
 from helpers.commands import alive, finish, kill_group, wait_for, workers_of
 
+pytestmark = pytest.mark.faults
+
 GRID = ["m=4..9", "topology=line,heavy_hex", "seed=1..3"]
 SLOW = ["m=40", "synthesis=noaux", "topology=line"]  # about a minute, nearly all of it in Rust
 SABOTAGE = """

@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from helpers.commands import Project, finish, free_port, kill_group, start_ui, wait_for
 
 
+@pytest.mark.faults
 def test_results_wait_while_the_server_is_down(project):
     port = free_port()
     (project.folder / "user").mkdir()
