@@ -10,6 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
 from qbat_exp import __version__
+from qbat_exp.processes import on_every_core
 
 from .claims import Assessment, assess_all, headline, tally
 from .claims.verdicts import DIFFERS, NOT_COMPARABLE, NOT_RUN, RULE
@@ -37,6 +38,10 @@ def write_report(runs: Runs, path: Path) -> Iterator[str]:
 
 def _page(runs: Runs, assessments: list[Assessment]) -> str:
     makers = {stem: maker for group in TABLES.values() for stem, maker in group.items() if stem != "claims"}
+    names = [name for name in FIGURES if name != "cx"]
+    with on_every_core(lambda name: _figure(runs, name), names) as drawn:
+        tables = {stem: tabulate(runs, maker) for stem, maker in makers.items()}
+        figures = dict(zip(names, drawn, strict=True))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"with_code": _with_code, "number": number}
     return environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")).render(
@@ -49,8 +54,8 @@ def _page(runs: Runs, assessments: list[Assessment]) -> str:
         not_run=tally(assessments)[NOT_RUN],
         checked=_checked(runs),
         sections=_sections(assessments),
-        figures={name: _figure(runs, name) for name in FIGURES if name != "cx"},
-        tables={stem: tabulate(runs, maker) for stem, maker in makers.items()},
+        figures=figures,
+        tables=tables,
     )
 
 

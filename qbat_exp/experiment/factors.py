@@ -26,6 +26,8 @@ class Whole:
     high: int
 
     def __call__(self, key: str, value: Any) -> int:
+        if type(value) is int and self.low <= value <= self.high:  # the usual case, a million times in a large grid
+            return value
         if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[0-9]{1,30}\s*", value):
             value = int(value)
         if isinstance(value, bool) or not isinstance(value, Integral) or not self.low <= int(value) <= self.high:
@@ -38,6 +40,8 @@ class OneOf:
     choices: Collection[str]
 
     def __call__(self, key: str, value: Any) -> str:
+        if type(value) is str and value in self.choices:
+            return value
         typed = str(value).strip().lower().replace("-", "_")
         spelled = {choice.lower(): choice for choice in self.choices}
         found = spelled.get(_PAPER_SPELLINGS.get(typed, typed))

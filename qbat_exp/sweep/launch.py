@@ -16,10 +16,11 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig, read_write
 
+from qbat_exp.processes import usable_cores
 from qbat_exp.sweep.batch import Batch
 from qbat_exp.sweep.owner import end_with
 from qbat_exp.sweep.plan import Job
-from qbat_exp.sweep.pool import Pool, usable_cores
+from qbat_exp.sweep.pool import Pool
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.sweep.values import escaped
 

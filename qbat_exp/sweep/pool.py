@@ -25,11 +25,6 @@ _POLL_SECONDS = 0.2
 _MOST_FAILED_STARTS = 5
 
 
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK", cores)))
-
-
 class _Worker:
     def __init__(self, batch: Batch, cwd: str, threads: int) -> None:
         environment = dict.fromkeys(_THREAD_VARIABLES, str(threads)) | dict(os.environ)

@@ -1,9 +1,7 @@
 """A process that runs points one at a time: a job a line on standard input, an answer a line on standard output."""
 
-import ctypes
 import json
 import os
-import signal
 import sys
 import time
 import traceback
@@ -17,13 +15,12 @@ from qbat_exp.experiment.identity import file_digests, identity, placement_diges
 from qbat_exp.experiment.point import Point
 from qbat_exp.experiment.provenance import checkout_commit
 from qbat_exp.experiment.runner import Logical, run, run_built
+from qbat_exp.processes import end_with
 from qbat_exp.sweep.batch import Batch, job_from_json
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.records import failure_record, gzipped_qpy, hash_tags, result_artifacts, result_record
 from qbat_exp.sweep.schema import Settings
 from qbat_exp.tracking.record import IDENTITY_TAG, PLACEMENT_TAG, Record
-
-_PR_SET_PDEATHSIG = 1
 
 
 class _Prepared(NamedTuple):
@@ -33,11 +30,7 @@ class _Prepared(NamedTuple):
 
 
 def main(batch: Batch, parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for Qiskit's Rust code to return
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != parent:
-        return
+    end_with(parent)
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
     settings, spool, _ = batch.header()

@@ -91,8 +91,8 @@ class LocalStore(Store):
         return database.artifact_root(self.path) / run_id / "artifacts"
 
     def _move_artifacts(self, record: Record) -> None:
-        source, target = self.spool.artifacts(record), self._own_artifacts(record.run_id)
-        if source.is_dir() and not target.is_dir():
+        source = self.spool.artifacts(record)
+        if source.is_dir() and not (target := self._own_artifacts(record.run_id)).is_dir():
             target.parent.mkdir(parents=True, exist_ok=True)
             source.rename(target)
 

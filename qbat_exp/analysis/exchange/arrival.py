@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from uuid import uuid4
 
@@ -17,10 +18,12 @@ def add_imported(
 ) -> str:
     """Add the runs that the store does not hold yet, and say how many they were."""
     store.spool.require_writable()
-    store.prepare()
+    with ThreadPoolExecutor(1) as beside:  # a new store takes seconds, in another process
+        prepared = beside.submit(store.prepare)
+        offered = {_content(record): record for record in records}
+    prepared.result()
     store.drain()  # what an interrupted import left waiting counts as held
     held = {_content(record) for record in store.records()}
-    offered = {_content(record): record for record in records}
     new = [record for content, record in offered.items() if content not in held]
     bare = []
     # Every index of the store has the id in it, and grows several times as fast when ids come in order.

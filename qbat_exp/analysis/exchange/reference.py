@@ -30,11 +30,14 @@ def load_reference(store: Store, folder: Path) -> str:
     files = sorted(folder.glob("*.csv"))
     if not files:
         raise InputError(f"{folder} has no reference results. `{COMMAND} reference --write FOLDER` writes them")
+    return add_imported(store, (run for file in files for run in _runs_in(file)), "reference", lambda _: {})
+
+
+def _runs_in(file: Path) -> list[Record]:
     try:
-        records = [run for file in files for run in read_runs(file.read_bytes(), str(file), experiment=file.stem)]
+        return read_runs(file.read_bytes(), str(file), experiment=file.stem)
     except OSError as error:
-        raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
-    return add_imported(store, records, "reference", lambda _: {})
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
 
 
 def write_reference(records: list[Record], folder: Path, qiskit: str | None) -> Iterator[str]:

@@ -17,6 +17,7 @@ from ..columns import COUNTS, FIELDS, KINDS, PARAMS, REALS, TAGS, USUAL_KINDS, C
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 _REQUIRED = ("status", "experiment", "circuit", "topology", "verification", "qiskit_version", FORMAT_TAG, IDENTITY_TAG)
+_READ_APART = frozenset((*FIELDS, *PARAMS))
 _LAST_MILLISECOND = 2**42  # in the year 2109
 
 
@@ -79,7 +80,7 @@ def _record(row: dict[str, str], columns: Columns) -> Record:
     cells: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
     for name, text in row.items():
         kind, key = columns.get(name, ("tags", name))
-        if name not in (*FIELDS, *PARAMS):
+        if name not in _READ_APART:
             cells[kind][key] = text
     metrics = {key: _number(key, text) for key, text in cells["metrics"].items()}
     return Record(

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from qbat_exp.processes import on_every_core
+
 from ..output import outcome, replacing, require_written
 from ..selection import Runs
 from . import beyond, diagrams, scaling, sensitivity, sweep
@@ -71,12 +73,12 @@ def _lay_out(figure: Figure, dpi: int) -> None:
 def write_figures(runs: Runs, names: list[str], folder: Path, required: bool) -> Iterator[str]:
     """Write the files, and yield a line about each figure."""
     unwritten = set(names)
-    for name in names:
-        stem = folder / (f"figure{name}" if name.isdigit() else name)
-        files, lacking = render(runs, name, {"pdf": 300, "png": 300})
-        for suffix, content in files.items():
-            with replacing(stem.with_suffix(f".{suffix}")) as draft:
-                draft.write_bytes(content)
-            unwritten.discard(name)
-        yield outcome(stem, ".pdf, .png", bool(files), lacking)
+    with on_every_core(lambda name: render(runs, name, {"pdf": 300, "png": 300}), names) as rendered:
+        for name, (files, lacking) in zip(names, rendered, strict=True):
+            stem = folder / (f"figure{name}" if name.isdigit() else name)
+            for suffix, content in files.items():
+                with replacing(stem.with_suffix(f".{suffix}")) as draft:
+                    draft.write_bytes(content)
+                unwritten.discard(name)
+            yield outcome(stem, ".pdf, .png", bool(files), lacking)
     require_written("figure", unwritten if required else set())
