@@ -5,7 +5,6 @@ import io
 import re
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from qbat_exp.errors import InputError
@@ -18,6 +17,7 @@ from ..columns import COUNTS, FIELDS, KINDS, PARAMS, REALS, TAGS, USUAL_KINDS, C
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 _REQUIRED = ("status", "experiment", "circuit", "topology", "verification", "qiskit_version", FORMAT_TAG, IDENTITY_TAG)
 _READ_APART = frozenset((*FIELDS, *PARAMS))
+_COUNTS = frozenset(COUNTS)
 _LAST_MILLISECOND = 2**42  # in the year 2109
 
 
@@ -97,8 +97,10 @@ def _record(row: dict[str, str], columns: Columns) -> Record:
 
 
 def _number(key: str, text: str) -> float:
-    with suppress(ValueError):
+    try:
         value = float(text)
-        if key not in COUNTS or (value.is_integer() and 0 <= value < 2**53):
+        if key not in _COUNTS or (value.is_integer() and 0 <= value < 2**53):
             return value
+    except ValueError:
+        pass
     raise ValueError(f"{key} is {text!r}, and must be {'a count' if key in COUNTS else 'a number'}")
