@@ -21,7 +21,7 @@ def usable_cores() -> int:
     return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK", cores)))
 
 
-def end_with(parent: int) -> None:
+def end_with_parent(parent: int) -> None:
     """Have Ctrl-C end this process without a word, and on Linux the death of its parent too."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for Qiskit's Rust code to return
     if sys.platform == "linux":
@@ -50,7 +50,7 @@ def on_every_core(make: Callable[[str], Made], names: Sequence[str]) -> Iterator
 
 def _inherit(make: Callable[[str], Any], parent: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    end_with(parent)
+    end_with_parent(parent)
     _inherited.append(make)
 
 

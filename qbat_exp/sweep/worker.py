@@ -15,7 +15,7 @@ from qbat_exp.experiment.identity import file_digests, identity, placement_diges
 from qbat_exp.experiment.point import Point
 from qbat_exp.experiment.provenance import checkout_commit
 from qbat_exp.experiment.runner import Logical, run, run_built
-from qbat_exp.processes import end_with
+from qbat_exp.processes import end_with_parent
 from qbat_exp.sweep.batch import Batch, job_from_json
 from qbat_exp.sweep.plan import Job
 from qbat_exp.sweep.records import failure_record, gzipped_qpy, hash_tags, result_artifacts, result_record
@@ -30,7 +30,7 @@ class _Prepared(NamedTuple):
 
 
 def main(batch: Batch, parent: int) -> None:
-    end_with(parent)
+    end_with_parent(parent)
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
     settings, spool, _ = batch.header()
